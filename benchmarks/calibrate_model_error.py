@@ -14,14 +14,15 @@ import numpy as np
 
 from kamcli.arrays import Array
 from kamcli.errors import NoTorusError
-from kamcli.planets.elements import PlanetarySystem
-from kamcli.planets.expansion import expand
-from kamcli.planets.motion import survey
-from kamcli.planets.nbody import plan_nbody, run_nbody
-from kamcli.planets.observables import mode_lines
-from kamcli.planets.secular import SecularModel, secular_model
+from kamcli.planets.models.lines import mode_lines
+from kamcli.planets.models.secular.building import SecularModel, secular_model
+from kamcli.planets.models.secular.truncation import expand
+from kamcli.planets.models.survey import survey
+from kamcli.planets.nbody.check import plan_nbody, run_nbody
+from kamcli.planets.orbits.system import PlanetarySystem
 
 SYSTEMS = Path(__file__).with_name("calibration_systems.csv")
+RESULTS = SYSTEMS.with_name("calibration_results.csv")
 PLANET_KEYS = ("mass", "a", "e", "omega", "mean_anomaly")
 BUDGET_SECONDS = 40
 SURVEY_STEPS = 1000
@@ -67,15 +68,18 @@ def errors(row: dict[str, str], cache: Path | None) -> tuple[float, float] | str
 @click.command(help=__doc__)
 @click.option("--cache", type=click.Path(path_type=Path), help="A JSON file that keeps the three-body lines.")
 def main(cache: Path | None) -> None:
-    print("| System | Set | i_mut | Frame | True error | `model_error` |\n|---|---|---|---|---|---|")
-    measured = []
+    measured, results = [], [["name", "set", "true_error", "model_error", "remark"]]
     for row in csv.DictReader(SYSTEMS.read_text().splitlines()):
         outcome = errors(row, cache)
         if isinstance(outcome, tuple):
             measured.append(outcome)
-        cells = f"{outcome} | " if isinstance(outcome, str) else f"{outcome[0]:.1e} | {outcome[1]:.1e}"
-        print(f"| {row['name']} | {row['set']} | {row['mutual_inclination']}° | {row['frame']} | {cells} |")
-        sys.stdout.flush()
+        cells = (
+            ["", "", outcome] if isinstance(outcome, str) else [f"{outcome[0]:.1e}", f"{outcome[1]:.1e}", ""]
+        )
+        results.append([row["name"], row["set"], *cells])
+        print(*results[-1], flush=True)
+    with RESULTS.open("w", encoding="utf-8") as file:
+        csv.writer(file, lineterminator="\n").writerows(results)
     true, estimated = np.array(measured).T
     understated = int((true > 3 * estimated + RESOLUTION).sum())
     ratios = estimated / np.maximum(true, RESOLUTION / 10)

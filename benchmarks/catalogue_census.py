@@ -9,7 +9,7 @@ from pathlib import Path
 
 from kamcli.config import config_from_mapping
 from kamcli.errors import InputError
-from kamcli.stages.chain import run_in_memory
+from kamcli.studies.chain import run_in_memory
 
 
 def is_benign(row: dict[str, str]) -> bool:

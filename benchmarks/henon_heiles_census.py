@@ -8,10 +8,9 @@ from scipy.integrate import solve_ivp
 from scipy.sparse.csgraph import minimum_spanning_tree
 from scipy.spatial.distance import pdist, squareform
 
-from kamcli.arrays import Array
+from kamcli.arrays import Array, under
 from kamcli.config import load_config, with_values
-from kamcli.stages.chain import run_in_memory
-from kamcli.tori.storage import under
+from kamcli.studies.chain import run_in_memory
 from kamcli.tori.torus import Torus
 
 CONFIG = Path(__file__).parent.parent / "configs" / "henon-heiles.yaml"

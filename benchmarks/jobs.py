@@ -17,18 +17,18 @@ from threadpoolctl import threadpool_info
 
 from kamcli.dynamics.periodic import survey
 from kamcli.dynamics.system import HamiltonianSystem
-from kamcli.planets.elements import PlanetarySystem
-from kamcli.planets.expansion import expand
-from kamcli.planets.secular import SecularModel, secular_model
-from kamcli.planets.simulation import Simulation
+from kamcli.formulas.parser import parse_expression
+from kamcli.planets.models.secular.building import SecularModel, secular_model
+from kamcli.planets.models.secular.truncation import expand
+from kamcli.planets.nbody.simulation import Simulation
+from kamcli.planets.orbits.system import PlanetarySystem
 from kamcli.planets.units import GRAVITY
-from kamcli.series.parser import parse_expression
 from kamcli.series.sampling import with_strides_of
 from kamcli.series.series import Series, Space
-from kamcli.tori.birkhoff import birkhoff_form
-from kamcli.tori.normaliser import graded_for_normalising, normalise
-from kamcli.tori.orbit_charts import FloquetChart
-from kamcli.tori.starts import floquet_start, mode_chart
+from kamcli.tori.normal_forms.birkhoff import birkhoff_form
+from kamcli.tori.normal_forms.normaliser import graded_for_normalising, normalise
+from kamcli.tori.normal_forms.orbit_coordinates import FloquetChart
+from kamcli.tori.normal_forms.starts import floquet_start, mode_chart
 
 Figures = dict[str, Any]
 TWIST_DEGREE = 4

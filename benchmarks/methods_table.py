@@ -4,7 +4,7 @@ from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 
 from kamcli.config import load_config
-from kamcli.stages.chain import run_in_memory
+from kamcli.studies.chain import run_in_memory
 
 CONFIGS = Path(__file__).parent.parent / "configs"
 BY_LIE_ALONE = ["kolmogorov_nf.refine=orbit", "validate.tolerance=auto"]

@@ -13,13 +13,13 @@ from unittest import mock
 import numpy as np
 
 from kamcli.arrays import Array
+from kamcli.kernels.vectors import LANES
 from kamcli.series import convolution
 from kamcli.series.convolution import BracketTables, Planes
 from kamcli.series.harmonics import Harmonics
 from kamcli.series.series import Series
-from kamcli.series.vectors import LANES
-from kamcli.tori import normaliser
-from kamcli.tori.lie import lie_series
+from kamcli.tori.normal_forms import normaliser
+from kamcli.tori.normal_forms.lie_series import lie_series
 
 
 def kernel_seconds(work: Callable[[], object]) -> float:

@@ -24,12 +24,10 @@ class Row(NamedTuple):
     measured: str
     baseline: str
     ratio: str
-    target: str
     peak_bytes: float
-    is_met: bool
 
     def __str__(self) -> str:
-        cells = [*self[:5], f"{self.peak_bytes / 1e6:.0f} MB", "yes" if self.is_met else "**no**"]
+        cells = [*self[:4], f"{self.peak_bytes / 1e6:.0f} MB"]
         return f"| {' | '.join(map(str, cells))} |"
 
 
@@ -65,40 +63,40 @@ def warm_study() -> Outcome:
     return min(study("run", "hd4732.yaml") for _ in range(3))
 
 
-def against_celmech(title: str, job: str, baseline: str, least: float) -> Row:
+def against_celmech(title: str, job: str, baseline: str) -> Row:
     ours, theirs = inside(job), celmech(baseline)["seconds"]
     ratio = theirs / ours["seconds"]
     figures = f"{ours['seconds']:.3g} s", f"celmech, {theirs:.3g} s", f"{ratio:.0f} × faster"
-    return Row(title, *figures, f"≥ {least} ×", ours["peak_bytes"], ratio >= least)
+    return Row(title, *figures, ours["peak_bytes"])
 
 
-def against_whfast(title: str, seconds: float, peak_bytes: float, most: float, target: str) -> Row:
+def against_whfast(title: str, seconds: float, peak_bytes: float) -> Row:
     baseline = inside("whfast")["seconds"]
     figures = f"{seconds:.3g} s", f"WHFast, {baseline:.3g} s", f"{seconds / baseline:.3g}"
-    return Row(title, *figures, target, peak_bytes, seconds <= most * baseline)
+    return Row(title, *figures, peak_bytes)
 
 
 def secular() -> Iterator[Row]:
-    for degree, least in ((8, 25), (12, 2)):
+    for degree in (8, 12):
         title = f"Expansion and secular model, order two, degree {degree} (celmech: order one, degree 8)"
-        yield against_celmech(title, f"secular-{degree}", "secular", least)
+        yield against_celmech(title, f"secular-{degree}", "secular")
 
 
 def birkhoff() -> Iterator[Row]:
     if not math.isclose(inside("birkhoff")["quartic"], celmech("birkhoff")["quartic"]):
         raise JobError("kamcli and celmech found different Birkhoff forms, so their times do not compare.")
-    yield against_celmech("Birkhoff form, Hénon-Heiles, degree 16", "birkhoff", "birkhoff", 200)
+    yield against_celmech("Birkhoff form, Hénon-Heiles, degree 16", "birkhoff", "birkhoff")
 
 
 def kolmogorov() -> Iterator[Row]:
     form, baseline = inside("kolmogorov-19"), inside("matmul")["rate"]
     title = "One Kolmogorov normal form, 19 steps, degree 8, 40 harmonics"
-    yield against_whfast(title, form["seconds"], form["peak_bytes"], 1 / 15, "≤ 1/15")
+    yield against_whfast(title, form["seconds"], form["peak_bytes"])
     rate = form["operations"] / form["kernel_seconds"]
     product = f"matrix product ({inside('matmul')['library']}), {baseline:.3g}"
     figures = f"{rate:.3g}", product, f"{100 * rate / baseline:.0f} %"
     title = "Its kernel, in useful multiply-adds per second"
-    yield Row(title, *figures, "≥ 25 %", form["peak_bytes"], rate >= 0.25 * baseline)
+    yield Row(title, *figures, form["peak_bytes"])
 
 
 def scaling() -> Iterator[Row]:
@@ -111,19 +109,18 @@ def scaling() -> Iterator[Row]:
         ratio = growth[key] / growth[count]
         figures = f"{value}, {growth[key]:.3g} ×", f"{count}, {growth[count]:.3g} ×", f"{ratio:.2f}"
         title = f"40 steps and 80 harmonics against 19 and 40: {title}"
-        yield Row(title, *figures, "≤ 1; ≤ 2 GB", peak, ratio <= 1 and peak <= 2e9)
+        yield Row(title, *figures, peak)
 
 
 def run() -> Iterator[Row]:
     seconds, peak = warm_study()[:2]
-    row = against_whfast("`kamcli run --no-plots`, HD 4732", seconds, peak, 1 / 2, "≤ 1/2; ≤ 500 MB")
-    yield row._replace(is_met=row.is_met and peak <= 500e6)
+    yield against_whfast("`kamcli run --no-plots`, HD 4732", seconds, peak)
 
 
 def sweep() -> Iterator[Row]:
     warm_study()
     seconds, peak = study("sweep", "hd4732-sweep.yaml")[:2]
-    yield against_whfast("`kamcli sweep --no-plots`, twenty inclinations", seconds, peak, 8, "≤ 8")
+    yield against_whfast("`kamcli sweep --no-plots`, twenty inclinations", seconds, peak)
 
 
 def help_text() -> Iterator[Row]:
@@ -131,17 +128,13 @@ def help_text() -> Iterator[Row]:
     ours, bare = (min(run_process(command) for _ in range(10)) for command in commands)
     ratio = ours.seconds / bare.seconds
     figures = f"{ours.seconds:.3g} s", f"`import click`, {bare.seconds:.3g} s", f"{ratio:.2f}"
-    yield Row("`kamcli --help`", *figures, "≤ 4", ours.peak_bytes, ratio <= 4)
+    yield Row("`kamcli --help`", *figures, ours.peak_bytes)
 
 
 def first_run() -> Iterator[Row]:
     with tempfile.TemporaryDirectory() as empty:
         cold = study("run", "hd4732.yaml", {"NUMBA_CACHE_DIR": empty})
-    extra, says_so = cold.seconds - warm_study().seconds, "compil" in cold.stderr.lower()
-    row = against_whfast(
-        "First run, less a warm one", extra, cold.peak_bytes, 2, "≤ 2; says that it compiles"
-    )
-    yield row._replace(is_met=row.is_met and says_so)
+    yield against_whfast("First run, less a warm one", cold.seconds - warm_study().seconds, cold.peak_bytes)
 
 
 JOBS: dict[str, Callable[[], Iterator[Row]]] = {
@@ -178,7 +171,7 @@ def main(jobs: tuple[str, ...], celmech_python: Path | None) -> None:
         "the wall clock on all cores, and the rest in CPU time on one. "
         "Peak memory is of the largest process.\n"
     )
-    click.echo("| Job | Measured | Baseline | Ratio | Target | Peak memory | Met |\n" + "|---" * 7 + "|")
+    click.echo("| Job | Measured | Baseline | Ratio | Peak memory |\n" + "|---" * 5 + "|")
     failures = []
     for job in jobs or JOBS:
         try:

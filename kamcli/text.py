@@ -5,6 +5,7 @@ import unicodedata
 from collections.abc import Iterable
 
 COMPILING = "Compiling the numerical kernels; later runs reuse them."
+METHODS = {"lie": "Lie series", "newton": "Newton's method"}
 
 # Controls, format characters (which reorder or hide text), lone surrogates, line and paragraph separators.
 _UNSAFE_CATEGORIES = ("Cc", "Cf", "Cs", "Zl", "Zp")

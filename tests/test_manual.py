@@ -5,10 +5,10 @@ import shlex
 import shutil
 
 import pytest
-from studies import CONFIGS, ROOT, kamcli, study
+from running import CONFIGS, ROOT, kamcli, study
 
 from kamcli.cli.main import main
-from kamcli.stages.chain import conclusion
+from kamcli.studies.chain import conclusion
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 

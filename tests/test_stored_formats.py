@@ -5,8 +5,8 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from studies import kamcli as command
-from studies import summary_in
+from running import kamcli as command
+from running import summary_in
 
 import kamcli
 

@@ -10,7 +10,7 @@ import numpy as np
 from kamcli.arrays import Array
 from kamcli.config import limits
 from kamcli.errors import InputError
-from kamcli.series.parser import RESERVED_NAMES
+from kamcli.formulas.parser import RESERVED_NAMES
 from kamcli.text import quoted
 
 

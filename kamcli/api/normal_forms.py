@@ -10,15 +10,15 @@ from kamcli.api.series import Series
 from kamcli.config import limits
 from kamcli.dynamics.system import HamiltonianSystem
 from kamcli.errors import InputError, NoTorusError
+from kamcli.formulas.expression import sum_of_terms
 from kamcli.memory import require_memory
-from kamcli.series.expression import sum_of_terms
 from kamcli.series.sampling import with_strides_of
-from kamcli.tori import normaliser
-from kamcli.tori.birkhoff import birkhoff_form
-from kamcli.tori.charts import ModeChart
-from kamcli.tori.frames import PlacedForm
-from kamcli.tori.sizes import Size, memory_bytes
-from kamcli.tori.starts import mode_chart
+from kamcli.tori.normal_forms import normaliser
+from kamcli.tori.normal_forms.birkhoff import birkhoff_form
+from kamcli.tori.normal_forms.coordinates import PlacedForm
+from kamcli.tori.normal_forms.mode_coordinates import ModeChart
+from kamcli.tori.normal_forms.sizes import Size, memory_bytes
+from kamcli.tori.normal_forms.starts import mode_chart
 
 _CURES = {
     "outside-model": "shift the Cartesian variables so that an elliptic equilibrium is near their origin",
@@ -88,7 +88,7 @@ def normalise(
     except NoTorusError as failure:
         if failure.verdict not in _CURES:
             raise
-        reason = f"{failure.reason.partition('; ')[0].rstrip('.')}; {_CURES[failure.verdict]}."
+        reason = failure.parts._replace(cure=_CURES[failure.verdict])
         raise NoTorusError(failure.verdict, reason, failure.evidence) from None
 
 

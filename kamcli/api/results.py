@@ -12,12 +12,11 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from kamcli.api import arguments
-from kamcli.arrays import Array
+from kamcli.arrays import Array, under
 from kamcli.artifacts import MissingArtifactError, load_artifact
 from kamcli.errors import InputError, NoTorusError, Verdict
-from kamcli.stages.folder import StudyFolder, stored_summary
+from kamcli.studies.folder import StudyFolder, stored_summary
 from kamcli.tori import torus as engine
-from kamcli.tori.storage import under
 
 
 class Torus:

@@ -11,13 +11,11 @@ from numpy.typing import ArrayLike, NDArray
 from kamcli.api import arguments
 from kamcli.config import limits
 from kamcli.errors import InputError
+from kamcli.formulas.parser import parse_expression
 from kamcli.memory import require_memory
 from kamcli.series import series as engine
-from kamcli.series.harmonics import count_harmonics
-from kamcli.series.monomials import count_by_degree
 from kamcli.series.pairs import in_real_variables
-from kamcli.series.parser import parse_expression
-from kamcli.series.sampling import taylor_fourier_terms
+from kamcli.series.sampling import expansion_bytes, taylor_fourier_terms
 from kamcli.series.series import Evaluator, Space, Terms
 
 
@@ -165,7 +163,6 @@ def _common_space(f: Series, g: Series) -> Space:
 
 
 def _require_room(space: Space, more_bytes: int = 0) -> None:
-    rows = sum(count_by_degree(space.weights, space.degree))
-    per_row = count_harmonics(space.angles, space.cutoff) + 10**space.angles + len(space.weights)
+    """For two operands."""
     cure = "degree, harmonics or the number of pairs" if space.angles else "degree or the number of pairs"
-    require_memory(min(128 * rows * per_row + more_bytes, 10**30), cure)
+    require_memory(2 * expansion_bytes(space) + min(more_bytes, 10**30), cure)

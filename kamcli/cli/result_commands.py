@@ -38,11 +38,20 @@ def _deliver(text: str, file: Path | None) -> None:
         write_text(file, text)
 
 
-def _lines(description: dict[str, Any]) -> Iterator[str]:
-    from kamcli.cli.terminal import shown
+def _shown(value: Any, key: str = "") -> str:
+    """A summary's value on one line. Errors get two digits, and ranges three."""
+    if isinstance(value, dict):
+        return ", ".join(f"{name} {_shown(item, key)}" for name, item in value.items())
+    if isinstance(value, list):
+        return f"({', '.join(_shown(item, key) for item in value)})"
+    if isinstance(value, float):
+        return format(value, ".1e" if key.endswith("error") else ".3g" if key == "ranges" else ".9g")
+    return plain(str(value))
 
+
+def _lines(description: dict[str, Any]) -> Iterator[str]:
     def line(name: str, value: Any, width: int) -> str:
-        text = shown(value, name).replace("\n", r"\n")
+        text = _shown(value, name).replace("\n", r"\n")
         return f"{name:{width}}  {text[:_LONGEST_VALUE]}{'…' * (len(text) > _LONGEST_VALUE)}"
 
     arrays = {name: f"{a['type']} {a['shape']}" for name, a in description["arrays"].items()}
@@ -79,8 +88,8 @@ def inspect_command(path: Path, output: Path | None, as_json: bool) -> None:
       kamcli inspect outputs/hd4732/secular
     """
     from kamcli.artifacts import json_text
-    from kamcli.stages.results.description import describe
-    from kamcli.stages.results.locating import locate
+    from kamcli.results.description import describe
+    from kamcli.results.locating import locate
 
     description = describe(*locate(path, output))
     _deliver(json_text(description) if as_json else plain("\n".join(_lines(description))) + "\n", None)
@@ -108,8 +117,8 @@ def export_command(
     Example:
       kamcli export outputs/hd4732/secular --format sympy --to secular.txt
     """
-    from kamcli.stages.results.locating import locate
-    from kamcli.stages.results.series import TORUS, series_in
+    from kamcli.results.exported_series import TORUS, series_in
+    from kamcli.results.locating import locate
 
     stored, study = locate(path, output)
     available = series_in(stored.artifact)
@@ -186,8 +195,8 @@ def orbit_command(
     import numpy as np
 
     from kamcli.artifacts import csv_text
-    from kamcli.stages.results.locating import locate
-    from kamcli.stages.results.orbit import StoredOrbit
+    from kamcli.results.locating import locate
+    from kamcli.results.orbit import StoredOrbit
 
     try:
         orbit = StoredOrbit(locate(path, output)[0])

@@ -26,8 +26,8 @@ def _number(text: str, option: str) -> float:
 
 def _planet_values(assignments: Iterable[str], option: str, key: str | None) -> dict[tuple[str, str], float]:
     """`b.e=0.1` or, where the option fixes the key, `b=85`; commas may join several."""
+    from kamcli.catalogues.selection import PLANET_KEYS
     from kamcli.errors import InputError
-    from kamcli.planets.catalogues.selection import PLANET_KEYS
     from kamcli.text import quoted, suggestion
 
     values = {}
@@ -78,9 +78,9 @@ def import_command(
     """
     import yaml
 
+    from kamcli.catalogues import Request, import_config
     from kamcli.config import config_from_mapping
     from kamcli.errors import InputError
-    from kamcli.planets.catalogues import Request, import_config
 
     given_omegas = [text for text in omegas if text.strip().casefold() != "sweep"]
     request = Request(

@@ -23,8 +23,8 @@ _STAGES = {
 def _perform(stage: str | None, invocation: Invocation) -> None:
     config = invocation.load()
     from kamcli.cli.terminal import Terminal
-    from kamcli.stages.folder import StudyFolder
-    from kamcli.stages.study import Study
+    from kamcli.studies.folder import StudyFolder
+    from kamcli.studies.study import Study
 
     folder = StudyFolder(invocation.folder(config), invocation.formats)
     with Terminal() as terminal:

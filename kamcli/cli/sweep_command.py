@@ -8,15 +8,15 @@ from kamcli.cli.options import Invocation, config_options
 
 if TYPE_CHECKING:
     from kamcli.config import Config
-    from kamcli.stages.sweep.folder import SweepFolder
+    from kamcli.sweeps.folder import SweepFolder
 
 
 def _whole_config(invocation: Invocation) -> "Config":
     config = invocation.load()
     if config.is_whole:
         return config
-    from kamcli.stages.predecessors import Source
-    from kamcli.stages.routes import STAGES
+    from kamcli.studies.predecessors import Source
+    from kamcli.studies.routes import STAGES
 
     return Source(invocation.input_ or invocation.folder(config), invocation.command).completed(
         config, STAGES
@@ -24,8 +24,8 @@ def _whole_config(invocation: Invocation) -> "Config":
 
 
 def _results(summary: dict[str, Any], folder: "SweepFolder") -> list[tuple[str, str]]:
-    from kamcli.stages.sweep.folder import TABLE
-    from kamcli.stages.sweep.table import share_in_words
+    from kamcli.sweeps.folder import TABLE
+    from kamcli.sweeps.table import share_in_words
 
     rows = [(verdict, str(count)) for verdict, count in summary["verdicts"].items() if count]
     if warned := summary["points_with_warnings"]:
@@ -56,9 +56,9 @@ def sweep_command(jobs: int | None, scheduler: str | None, **options: Any) -> No
     invocation = Invocation(**options)
     config = _whole_config(invocation)
     from kamcli.cli.terminal import Terminal, print_table
-    from kamcli.stages.sweep.folder import TABLE, SweepFolder
-    from kamcli.stages.sweep.plan import Plan
-    from kamcli.stages.sweep.running import run_sweep, workers
+    from kamcli.sweeps.folder import TABLE, SweepFolder
+    from kamcli.sweeps.plan import Plan
+    from kamcli.sweeps.running import run_sweep, workers
 
     plan, folder = Plan.of(config), SweepFolder(invocation.folder(config), invocation.formats)
     with Terminal() as terminal, workers(plan, jobs, scheduler, terminal.notice) as evaluate:

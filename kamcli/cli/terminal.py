@@ -2,7 +2,7 @@
 
 import sys
 from pathlib import Path
-from typing import Any, Self
+from typing import Self
 
 import click
 from rich.console import Console
@@ -11,13 +11,23 @@ from rich.table import Table
 from rich.text import Text
 
 from kamcli.artifacts import Artifact
-from kamcli.series.compiled import on_first_compile
-from kamcli.stages.work import Watcher
+from kamcli.kernels.compiling import on_first_compile
+from kamcli.problems.work import Watcher
+from kamcli.records import StudySummary
+from kamcli.reports.labels import (
+    NBODY_LABELS,
+    RATE_UNIT,
+    labelled,
+    number,
+    range_label,
+    rate_label,
+    time_unit,
+)
 from kamcli.text import COMPILING, plain
 
 _STAGE_HIGHLIGHTS = {
     "expand": ("degree", "harmonics", "terms"),
-    "secular": ("energy", "model_error"),
+    "secular": ("model_error",),
     "birkhoff-nf": ("degree", "mode_frequencies", "resonant_harmonics"),
     "find-periodic": ("period", "remark"),
     "elliptic-nf": ("start", "frequencies", "transverse_frequencies", "remark"),
@@ -31,21 +41,18 @@ _RESULTS = (
     "orbit_error",
     "energy_error",
     "regime",
-    "frequencies_arcsec_per_yr",
-    "ranges",
     "model_error",
 )
 
 
-def shown(value: Any, key: str = "") -> str:
-    """A summary's value on one line. Errors get two digits, and ranges three."""
-    if isinstance(value, dict):
-        return ", ".join(f"{name} {shown(item, key)}" for name, item in value.items())
-    if isinstance(value, list):
-        return f"({', '.join(shown(item, key) for item in value)})"
-    if isinstance(value, float):
-        return format(value, ".1e" if key.endswith("error") else ".3g" if key == "ranges" else ".9g")
-    return plain(str(value))
+def _results(summary: StudySummary) -> list[tuple[str, str]]:
+    time, planets = time_unit("planets" in summary), summary.get("planets", ())
+    rows = labelled(summary, _RESULTS, time)
+    for key, rate in summary.get("frequencies_arcsec_per_yr", {}).items():
+        rows.append((f"{rate_label(key, planets)} [{RATE_UNIT}]", str(number(rate))))
+    for key, (least, greatest) in summary.get("ranges", {}).items():
+        rows.append((range_label(key, planets), f"{least:.4g} to {greatest:.4g}"))
+    return rows + labelled(summary.get("nbody", {}), ["relative_error"], time, NBODY_LABELS)
 
 
 def print_table(rows: list[tuple[str, str]]) -> None:
@@ -104,21 +111,20 @@ class Terminal(Watcher):
         self._clear()
         summary = artifact.summary
         if self.is_watched:
-            keys = [key for key in _STAGE_HIGHLIGHTS.get(artifact.stage, ()) if summary.get(key)]
-            facts = "; ".join(f"{key.replace('_', ' ')} {shown(summary[key], key)}" for key in keys)
-            state = "up to date" if was_current else summary.get("verdict") or facts.removeprefix("remark ")
+            rows = labelled(
+                summary, _STAGE_HIGHLIGHTS.get(artifact.stage, ()), time_unit("system" in artifact.settings)
+            )
+            facts = "; ".join(f"{label}: {value}" for label, value in rows)
+            state = "up to date" if was_current else summary.get("verdict") or facts.removeprefix("Remark: ")
             print_table([(f"{artifact.stage:13}", state)])
         for warning in summary.get("warnings", ()):
             if warning not in self._warned:
                 self._warned.add(warning)
                 self.notice(f"Warning: {warning}")
 
-    def conclude(self, summary: dict[str, Any], folder: Path) -> None:
+    def conclude(self, summary: StudySummary, folder: Path) -> None:
         if summary["verdict"] != "torus":
             self.notice(f"No torus ({summary['verdict']}): {summary['reason']}")
         elif self.is_watched:
-            rows = [(key.replace("_", " "), shown(summary[key], key)) for key in _RESULTS if summary.get(key)]
-            if error := summary.get("nbody", {}).get("relative_error"):
-                rows.append(("three-body error", shown(error, "error")))
-            click.echo()
-            print_table([("torus", summary["reason"]), *rows, ("results in", str(folder))])
+            click.echo(f"\n{plain(summary['reason'])}\n")
+            print_table([*_results(summary), ("Results in", str(folder))])

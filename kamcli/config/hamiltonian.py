@@ -10,7 +10,7 @@ from kamcli.config.problems import KeyPath, Problem
 from kamcli.config.terms import OWN_COLUMNS, TermTable, read_terms
 from kamcli.config.values import Identifier, Number, Section, Text, exactly_one
 from kamcli.errors import InputError
-from kamcli.series.parser import RESERVED_NAMES, parse_expression
+from kamcli.formulas.parser import RESERVED_NAMES, parse_expression
 from kamcli.text import quoted, suggestion
 
 Pair = Annotated[tuple[Identifier, ...], Field(min_length=2, max_length=2)]

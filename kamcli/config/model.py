@@ -77,6 +77,15 @@ class Config(Section):
         return bool(self.system or self.hamiltonian)
 
     @property
+    def wants_elliptic_torus(self) -> bool:
+        """Whether the torus has fewer angles than the Hamiltonian has degrees of freedom."""
+        if not (self.hamiltonian and self.torus):
+            return False
+        if self.torus.frequencies is not None:
+            return 2 * len(self.torus.frequencies) < len(self.hamiltonian.variables)
+        return 0 in (self.torus.actions or ())[len(self.hamiltonian.action_angle) :]
+
+    @property
     def default_output(self) -> Path:
         return Path("outputs") / self.name
 

@@ -4,6 +4,7 @@ from typing import Annotated, Literal
 
 from pydantic import Field
 
+from kamcli import defaults
 from kamcli.config import limits
 from kamcli.config.values import ANY_CASE, AUTO, NUMBER, WHOLE, Flag, Identifier, Number, Positive, Section
 
@@ -65,10 +66,11 @@ class Continuation(Section):
 class KolmogorovNormalForm(_NormalForm):
     degree: Degree = Field(default=None, description="Highest degree kept in the actions.")
     method: Annotated[Literal["auto", "lie", "newton"], ANY_CASE] = Field(
-        default="auto", description="Lie series, Newton's method, or the first and then the second if needed."
+        default=defaults.METHOD,
+        description="Lie series, Newton's method, or the first and then the second if needed.",
     )
     refine: Annotated[Literal["none", "energy", "orbit"], ANY_CASE] = Field(
-        default="orbit",
+        default=defaults.REFINE,
         description="Move the torus to the initial point's energy or orbit; the paper does neither.",
     )
     start: Annotated[Literal["auto", "direct", "elliptic", "birkhoff"], ANY_CASE] = Field(
@@ -77,10 +79,10 @@ class KolmogorovNormalForm(_NormalForm):
     )
     tolerance: Tolerance = Field(default=None, description="The error that the torus should reach.")
     grid_points: Annotated[int, Field(ge=16, le=10**9), WHOLE] = Field(
-        default=1_100_000, description="Most points in a grid of angles on the torus."
+        default=defaults.GRID_POINTS, description="Most points in a grid of angles on the torus."
     )
     time_budget: Positive = Field(
-        default=120.0, description="Seconds after which the search for a torus stops."
+        default=defaults.TIME_BUDGET, description="Seconds after which the search for a torus stops."
     )
     continuation: Continuation | None = Field(
         default=None, description="Reach the torus by Newton's method, in steps of a parameter."
@@ -101,7 +103,8 @@ class Validate(Section):
         default=None, description="Largest orbit error that earns the verdict `torus`."
     )
     periods: Annotated[int, Field(ge=100, le=1_000_000), WHOLE] = Field(
-        default=100, description="Span of the comparison, in periods of the fastest basic frequency."
+        default=defaults.PERIODS,
+        description="Span of the comparison, in periods of the fastest basic frequency.",
     )
     nbody: Flag = Field(default=False, description="Also integrate the three-body problem, with REBOUND.")
     nbody_budget: Positive = Field(

@@ -1,1 +1,1 @@
-"""Integration, sections, frequency analysis and periodic orbits."""
+"""Integration, sections, frequency analysis and periodic orbits. Start with `system`."""

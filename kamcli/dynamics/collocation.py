@@ -9,9 +9,9 @@ import numpy as np
 from numpy.polynomial import legendre
 
 from kamcli.arrays import Array
-from kamcli.series.compiled import kernel
-from kamcli.series.tape import BATCH, run_program
-from kamcli.series.vectors import LANES, broadcast, load, multiply_add, store, zeros
+from kamcli.formulas.tape import BATCH, run_program
+from kamcli.kernels.compiling import kernel
+from kamcli.kernels.vectors import LANES, broadcast, load, multiply_add, store, zeros
 
 STAGES = BATCH
 PLAIN, ANGLE, TANGENT = range(3)

@@ -7,7 +7,7 @@ import numpy as np
 from kamcli.arrays import Array
 from kamcli.dynamics import collocation
 from kamcli.dynamics.system import HamiltonianSystem
-from kamcli.errors import NoTorusError
+from kamcli.errors import NoTorusError, Reason
 
 MOST_STEPS = 400_000
 _STEPS_PER_CALL = 2000
@@ -84,8 +84,10 @@ def trajectory(
         if taken < 0:
             raise NoTorusError(
                 "outside-model",
-                f"The orbit escapes or meets a singularity of the Hamiltonian at t = {clock[0]:.6g}; "
-                "start from a point whose motion stays bounded.",
+                Reason(
+                    f"The orbit escapes or meets a singularity of the Hamiltonian at t = {clock[0]:.6g}",
+                    "start from a point whose motion stays bounded",
+                ),
                 {"escape_time": float(clock[0])},
             )
         edges.append(times[:taken])
@@ -94,7 +96,10 @@ def trajectory(
     if steps is None and clock[0] < span:
         raise NoTorusError(
             "unconverged",
-            f"Integrating to t = {span:.6g} takes more than {MOST_STEPS} steps; shorten validate.periods.",
+            Reason(
+                f"Integrating to t = {span:.6g} takes more than {MOST_STEPS} steps",
+                "shorten validate.periods",
+            ),
         )
     return Trajectory(np.concatenate(edges), np.concatenate(pieces))
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from kamcli.arrays import Array
 from kamcli.dynamics.system import HamiltonianSystem, symplectic_matrix
-from kamcli.errors import NoTorusError
+from kamcli.errors import NoTorusError, Reason
 
 _EQUAL = 1e-9
 _NEGLIGIBLE = 1e-7
@@ -77,8 +77,10 @@ def with_real_momenta(vector: Array) -> Array:
 def _not_elliptic(kind: str, values: Array) -> NoTorusError:
     return NoTorusError(
         "outside-model",
-        f"The equilibrium is {kind}, so it has no normal modes; shift the origin to an elliptic "
-        "equilibrium, or name the torus by torus.initial.",
+        Reason(
+            f"The equilibrium is {kind}, so it has no normal modes",
+            "shift the origin to an elliptic equilibrium, or name the torus by torus.initial",
+        ),
         {"eigenvalues": [[float(value.real), float(value.imag)] for value in values]},
     )
 
@@ -104,8 +106,10 @@ def normal_modes(system: HamiltonianSystem, guess: Array) -> NormalModes:
         states[:, split:] -= step
     raise NoTorusError(
         "outside-model",
-        "The Hamiltonian has no smooth equilibrium near the origin; shift the origin to one, or name the "
-        "torus by torus.initial.",
+        Reason(
+            "The Hamiltonian has no smooth equilibrium near the origin",
+            "shift the origin to one, or name the torus by torus.initial",
+        ),
     )
 
 

@@ -6,8 +6,8 @@ from functools import cached_property
 import numpy as np
 
 from kamcli.arrays import Array
-from kamcli.series.expression import Expression, sum_of_terms
-from kamcli.series.tape import Tape
+from kamcli.formulas.expression import Expression, sum_of_terms
+from kamcli.formulas.tape import Tape
 
 
 class HamiltonianSystem:

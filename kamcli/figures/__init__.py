@@ -1,1 +1,1 @@
-"""Plots and the HTML report."""
+"""Plots, each a function of plain arrays. Start with `style`."""

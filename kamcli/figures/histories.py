@@ -18,7 +18,7 @@ from kamcli.figures.notation import (
     legend_above,
 )
 from kamcli.figures.style import BLACK, BLUE, PAGE_WIDTH, VERMILION, house_style, literal, new_figure
-from kamcli.planets.observables import CIRCULAR
+from kamcli.planets.models.observables import CIRCULAR
 from kamcli.tori.torus import Torus
 
 Quantities = Mapping[str, Array]

@@ -9,7 +9,6 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
 from kamcli.arrays import Array
-from kamcli.figures.findings import METHODS
 from kamcli.figures.notation import hide_round_off
 from kamcli.figures.style import BLUE, SKY, VERDICT_MARKS, house_style, literal, new_figure
 from kamcli.figures.sweep_axes import (
@@ -25,6 +24,7 @@ from kamcli.figures.sweep_axes import (
     spelled,
     verdict_strip,
 )
+from kamcli.text import METHODS
 
 _LEAST_ERROR = 1e-16
 _MOST_TICKS, _MOST_MARKED_CELLS = 8, 30

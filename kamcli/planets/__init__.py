@@ -1,1 +1,1 @@
-"""Elements and frames, the three-body expansion, the secular model and catalogues."""
+"""Planets: their `orbits`, the `expansion` of their perturbation, averaged `models`, and `nbody` runs."""

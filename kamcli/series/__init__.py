@@ -1,1 +1,1 @@
-"""Taylor-Fourier series, truncated Taylor arithmetic, expressions and their compiled kernels."""
+"""Taylor-Fourier series and their brackets. Start with `series`; `sampling` makes one from a formula."""

@@ -11,10 +11,10 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from kamcli.arrays import Array
-from kamcli.series.compiled import kernel
+from kamcli.kernels.compiling import kernel
+from kamcli.kernels.vectors import LANES, broadcast, load, multiply_add, store, zeros
 from kamcli.series.harmonics import Harmonics
 from kamcli.series.monomials import Monomials
-from kamcli.series.vectors import LANES, broadcast, load, multiply_add, store, zeros
 
 _JOBS_PER_BATCH = 512
 _FIRST_LANES = np.tril(np.ones((LANES + 1, LANES)), -1).ravel()

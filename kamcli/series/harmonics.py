@@ -6,7 +6,7 @@ from functools import lru_cache
 import numpy as np
 
 from kamcli.arrays import Array
-from kamcli.series.vectors import LANES
+from kamcli.kernels.vectors import LANES
 
 _VALUES_PER_SLICE = 2_000_000
 

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from kamcli.arrays import Array
-from kamcli.series.compiled import kernel
+from kamcli.kernels.compiling import kernel
 from kamcli.series.monomials import Monomials
 
 

@@ -9,9 +9,10 @@ import numpy as np
 
 from kamcli.arrays import Array
 from kamcli.errors import InputError
-from kamcli.series.compiled import parallel_map
-from kamcli.series.harmonics import FourierSum, angle_grid
+from kamcli.kernels.compiling import parallel_map
+from kamcli.series.harmonics import FourierSum, angle_grid, count_harmonics
 from kamcli.series.jets import Jet
+from kamcli.series.monomials import count_by_degree
 from kamcli.series.pairs import in_complex_variables
 from kamcli.series.series import Space, Terms
 
@@ -20,6 +21,8 @@ Formula = Callable[[Sequence[Any]], Any]
 
 _FIRST_GRID = 10
 _MOST_GRID_VALUES = 30_000_000
+_BYTES_PER_VALUE = 64
+"""A complex value, and three working copies."""
 _FINEST_GRID = 4096
 _NEGLIGIBLE_ALIAS = 1e-9
 _LARGEST_UNRESOLVED = 1e-7
@@ -53,6 +56,13 @@ def taylor_fourier_terms(formula: Formula, space: Space, unaliased: bool = False
     return Terms(
         space.order_of(vectors[columns]), space.basis.exponents[rows], vectors[columns], block[rows, columns]
     )
+
+
+def expansion_bytes(space: Space) -> int:
+    """About the peak memory of `taylor_fourier_terms`: each monomial's harmonics, grid and exponents."""
+    rows = sum(count_by_degree(space.weights, space.degree))
+    per_row = count_harmonics(space.angles, space.cutoff) + _FIRST_GRID**space.angles + len(space.weights)
+    return min(_BYTES_PER_VALUE * rows * per_row, 10**30)
 
 
 def with_strides_of(space: Space, terms: Terms) -> Space:

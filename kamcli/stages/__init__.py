@@ -1,1 +1,1 @@
-"""One module per subcommand: settings and an artifact in, an artifact out."""
+"""One module per subcommand. Each has a `compute` that fills in a `Work`."""

@@ -2,12 +2,12 @@
 
 import numpy as np
 
+from kamcli.problems.work import Work
 from kamcli.stages.expand import chart_arrays
-from kamcli.stages.work import Work
-from kamcli.tori.birkhoff import BirkhoffForm, birkhoff_form
-from kamcli.tori.divisors import lowest_terms
-from kamcli.tori.starts import mode_chart
-from kamcli.tori.storage import form_arrays
+from kamcli.tori.frequency_bases import lowest_terms
+from kamcli.tori.normal_forms.birkhoff import BirkhoffForm, birkhoff_form
+from kamcli.tori.normal_forms.starts import mode_chart
+from kamcli.tori.normal_forms.storage import form_arrays
 
 _DEGREES_OF_REMAINDER = 2
 

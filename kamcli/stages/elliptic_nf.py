@@ -4,19 +4,18 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from kamcli.arrays import Array
+from kamcli.arrays import Array, prefixed
 from kamcli.dynamics.system import HamiltonianSystem
-from kamcli.errors import NoTorusError
-from kamcli.stages.problem import stored_orbit, stored_section
-from kamcli.stages.routes import wants_elliptic_torus
-from kamcli.stages.torus_search import equilibrium_starts, search_torus, size_request
-from kamcli.stages.work import Work
+from kamcli.errors import NoTorusError, Reason
+from kamcli.problems.problem import stored_orbit, stored_section
+from kamcli.problems.torus_search import equilibrium_starts, search_torus, size_request
+from kamcli.problems.work import Work
 from kamcli.tori import accuracy
-from kamcli.tori.elliptic import SETTLED_GENERATOR, elliptic_form
-from kamcli.tori.normaliser import DivergenceError
-from kamcli.tori.orbit_charts import FloquetChart, PaperChart
-from kamcli.tori.refinement import foreseen_norm
-from kamcli.tori.storage import form_arrays, prefixed
+from kamcli.tori.normal_forms.elliptic import SETTLED_GENERATOR, elliptic_form
+from kamcli.tori.normal_forms.normaliser import DivergenceError
+from kamcli.tori.normal_forms.orbit_coordinates import FloquetChart, PaperChart
+from kamcli.tori.normal_forms.refinement import foreseen_norm
+from kamcli.tori.normal_forms.storage import form_arrays
 
 _PERIODS_CHECKED = 10
 _PAPER_STEPS = 19
@@ -25,11 +24,12 @@ _PAPER_STEPS = 19
 def compute(work: Work) -> None:
     """Unless a start was asked for by name, a failure leaves the study to the methods that need no orbit."""
     request = size_request(work.config, "elliptic_nf")
-    if wants_elliptic_torus(work.config):
+    if work.config.wants_elliptic_torus:
         search_torus(work, request, equilibrium_starts(work))
         return
     asked = work.config.elliptic_nf.start
-    starts = [asked] if asked != "auto" else ["paper", "floquet"] if work.problem.model else ["floquet"]
+    model = work.problem.model
+    starts = (asked,) if asked != "auto" else model.orbit_starts if model else ("floquet",)
     work.summary |= {"found": False, "attempts": []}
     for start in starts:
         try:
@@ -52,7 +52,7 @@ def orbit_chart(
         return FloquetChart(system, orbit)
     if system.angle_pairs:
         raise NoTorusError(
-            "unconverged", "The paper's start needs Cartesian pairs; use elliptic_nf.start: floquet."
+            "unconverged", Reason("The paper's start needs Cartesian pairs", "use elliptic_nf.start: floquet")
         )
     return PaperChart(system, orbit, section.carrier)
 

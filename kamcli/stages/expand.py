@@ -1,23 +1,18 @@
 """`expand`: the three-body Hamiltonian as a series, or the user's own about the right point."""
 
-from dataclasses import replace
-
 import numpy as np
 
-from kamcli.arrays import Array
+from kamcli.arrays import Array, prefixed
 from kamcli.dynamics.modes import NormalModes
-from kamcli.errors import InputError, NoTorusError
-from kamcli.planets.elements import PlanetarySystem
-from kamcli.planets.expansion import expand
-from kamcli.stages.problem import Problem
-from kamcli.stages.work import Work
-from kamcli.tori.charts import ModeChart
-from kamcli.tori.sizes import expansion_space
-from kamcli.tori.starts import base_point, mode_chart
-from kamcli.tori.storage import prefixed, space_array, term_arrays
-
-_SMALLEST_TERM, _HIGHEST_AUTOMATIC_DEGREE = 1e-4, 8
-"""These cut only the stored table, which could have millions of terms: `secular` computes its own."""
+from kamcli.errors import InputError, NoTorusError, Reason
+from kamcli.planets.models.choice import expanded
+from kamcli.planets.orbits.system import PlanetarySystem
+from kamcli.problems.problem import Problem
+from kamcli.problems.work import Work
+from kamcli.tori.normal_forms.mode_coordinates import ModeChart
+from kamcli.tori.normal_forms.sizes import expansion_space
+from kamcli.tori.normal_forms.starts import base_point, mode_chart
+from kamcli.tori.normal_forms.storage import space_array, term_arrays
 
 
 def compute(work: Work) -> None:
@@ -29,16 +24,9 @@ def compute(work: Work) -> None:
 
 def _expand_planets(work: Work, system: PlanetarySystem) -> None:
     settings = work.config.expand
-    expansion = expand(system, settings.degree, settings.harmonics, work.watcher.progress)
-    stored = replace(expansion, degree=settings.degree or min(expansion.degree, _HIGHEST_AUTOMATIC_DEGREE))
-    columns, powers, trigonometric, coefficients = stored.terms(_SMALLEST_TERM)
-    work.summary |= expansion.summary() | {"terms": len(coefficients), "stored_degree": stored.degree}
-    work.arrays |= prefixed("expansion", expansion.to_arrays()) | {
-        "term_columns": np.array(columns),
-        "term_powers": powers,
-        "term_sines": np.array(trigonometric) == "sin",
-        "term_coefficients": coefficients,
-    }
+    summary, arrays = expanded(system, settings.degree, settings.harmonics, work.watcher.progress)
+    work.summary |= summary
+    work.arrays |= arrays
 
 
 def _expand_formula(work: Work, problem: Problem) -> None:
@@ -52,8 +40,10 @@ def _expand_formula(work: Work, problem: Problem) -> None:
     except NoTorusError:
         raise NoTorusError(
             "outside-model",
-            f"The Hamiltonian has no Taylor series at the actions {actions.tolist()}; "
-            "name a torus on which it is smooth.",
+            Reason(
+                f"The Hamiltonian has no Taylor series at the actions {actions.tolist()}",
+                "name a torus on which it is smooth",
+            ),
         ) from None
     work.summary |= {
         "degree": space.degree,

@@ -4,10 +4,10 @@ from dataclasses import asdict
 
 import numpy as np
 
+from kamcli.arrays import prefixed
 from kamcli.dynamics.periodic import survey
 from kamcli.errors import NoTorusError
-from kamcli.stages.work import Work
-from kamcli.tori.storage import prefixed
+from kamcli.problems.work import Work
 
 
 def compute(work: Work) -> None:

@@ -1,13 +1,13 @@
 """`kolmogorov-nf`: the KAM torus, as an explicit Fourier series."""
 
 from kamcli.errors import NoTorusError
+from kamcli.problems.torus_search import equilibrium_starts, search_torus, size_request
+from kamcli.problems.work import Work
 from kamcli.stages.elliptic_nf import orbit_chart
-from kamcli.stages.torus_search import equilibrium_starts, search_torus, size_request
-from kamcli.stages.work import Work
-from kamcli.tori.lie_route import Starts
-from kamcli.tori.orbit_charts import FloquetChart
-from kamcli.tori.starts import Start, floquet_start, paper_start
-from kamcli.tori.storage import restored_form
+from kamcli.tori.normal_forms.orbit_coordinates import FloquetChart
+from kamcli.tori.normal_forms.starts import Start, floquet_start, paper_start
+from kamcli.tori.normal_forms.storage import restored_form
+from kamcli.tori.search.by_lie_series import Starts
 
 
 def compute(work: Work) -> None:

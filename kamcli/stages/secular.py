@@ -2,18 +2,14 @@
 
 import numpy as np
 
-from kamcli.planets.expansion import Expansion
-from kamcli.planets.secular import secular_model
-from kamcli.stages.work import Work
-from kamcli.tori.storage import prefixed, under
+from kamcli.arrays import prefixed
+from kamcli.planets.models.choice import Averaging, chosen_model
+from kamcli.problems.work import Work
 
 
 def compute(work: Work) -> None:
-    settings = work.config.secular
-    expansion = Expansion.from_arrays(under("expansion", work.given.arrays))
-    model = secular_model(
-        expansion, settings.mass_order, settings.elements, settings.divisors, work.watcher.progress
-    )
+    averaging = Averaging(**work.config.secular.model_dump())
+    model = chosen_model(work.given.arrays, averaging, work.watcher.progress)
     work.summary |= model.summary()
     work.arrays |= prefixed("model", model.to_arrays()) | {
         "variables": np.array(model.hamiltonian_system().names)

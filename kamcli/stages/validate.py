@@ -4,15 +4,15 @@ from typing import Any
 
 import numpy as np
 
-from kamcli.errors import NoTorusError
-from kamcli.stages.planetary_results import add_planetary_results
-from kamcli.stages.torus_search import size_request
-from kamcli.stages.work import Work
+from kamcli.arrays import prefixed, under
+from kamcli.errors import NoTorusError, Reason
+from kamcli.problems.real_planets import check_real_planets
+from kamcli.problems.torus_search import size_request
+from kamcli.problems.work import Work
 from kamcli.tori import accuracy
-from kamcli.tori.search import Options, Search
-from kamcli.tori.storage import prefixed, under
+from kamcli.tori.search.record import Options, Search
+from kamcli.tori.search.verdicts import cure_after, explanation
 from kamcli.tori.torus import Torus
-from kamcli.tori.verdicts import explanation
 
 _MOST_SAMPLES = 200_001
 _LARGEST_RESIDUAL = 1e-3
@@ -46,7 +46,8 @@ def compute(work: Work) -> None:
         "evidence": built["evidence"],
     }
     if work.problem.model:
-        add_planetary_results(work, work.problem.model, torus)
+        work.summary |= work.problem.model.describe(torus)
+        check_real_planets(work, work.problem.model)
     if problem := _first_failure(work.summary, work.tolerance):
         raise _refusal(work, torus, problem)
     work.summary |= {"verdict": "torus", "reason": _acceptance(torus, comparison.error, periods, work)}
@@ -70,14 +71,19 @@ def _refusal(work: Work, torus: Torus, problem: str) -> NoTorusError:
         own = work.summary["own_orbit_error"] = accuracy.compare(system, torus, None, 100).error
         return NoTorusError(
             "unconverged",
-            f"With refine: {refine} the torus follows its own orbit to {own:.1e} but misses the "
-            f"initial point's: {problem}; set kolmogorov_nf.refine: orbit.",
+            Reason(
+                f"With refine: {refine} the torus follows its own orbit to {own:.1e} but misses the "
+                f"initial point's: {problem}",
+                "set kolmogorov_nf.refine: orbit",
+            ),
         )
-    cure = work.given.summary["shortfall"] or "lower kolmogorov_nf.tolerance, or raise validate.tolerance"
+    cure = "lower kolmogorov_nf.tolerance, or raise validate.tolerance"
+    if work.given.summary["shortfall"]:
+        cure = cure_after(work.config.kolmogorov_nf.method, work.summary["attempts"])
     options = Options(size_request(work.config, "kolmogorov_nf"), time_budget=np.inf)
     search = Search(system, goal, options, work.watcher.progress, evidence=work.summary["evidence"].copy())
     work.summary["evidence"] = search.evidence
-    return explanation(search, f"{problem}; {cure.rpartition('; ')[2]}")
+    return explanation(search, Reason(problem, cure))
 
 
 def _acceptance(torus: Torus, error: float, periods: int, work: Work) -> str:

@@ -1,1 +1,1 @@
-"""Lie series, normal forms, Newton's method and the torus K(Q)."""
+"""Invariant tori. Start with `torus`; then `search` says what is tried to find one."""

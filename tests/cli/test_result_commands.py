@@ -8,7 +8,7 @@ import shutil
 import numpy as np
 import pytest
 import sympy
-from studies import CONFIGS, kamcli
+from running import CONFIGS, kamcli
 
 # Each of these names means something else to SymPy or to Python.
 MIXED = """

@@ -7,7 +7,7 @@ import subprocess
 
 import numpy as np
 import pytest
-from studies import CONFIGS, ENVIRONMENT, kamcli, started, summary_in
+from running import CONFIGS, ENVIRONMENT, kamcli, started, summary_in
 
 from kamcli import __version__
 from kamcli.artifacts import load_artifact
@@ -185,8 +185,15 @@ def test_a_terminal_gets_a_table_with_names_as_plain_text(out):
         while chunk := screen.read(4096):
             shown += chunk
     assert process.wait() == 0
-    assert "([red], <script>)" in shown.decode()
-    assert "orbit error" in shown.decode()
+    assert "[red], <script>" in shown.decode()
+    for label in (
+        "Orbit error",
+        "Frequencies [rad/yr]",
+        "g₁, mode of [red] [arcsec/yr]",
+        "inclination [deg]",
+    ):
+        assert label in shown.decode()
+    assert "_deg" not in shown.decode()
 
 
 @pytest.mark.parametrize("command", [None, *main.commands])

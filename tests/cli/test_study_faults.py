@@ -5,7 +5,7 @@ import signal
 import time
 
 import pytest
-from studies import CONFIGS, kamcli, started, summary_in
+from running import CONFIGS, kamcli, started, summary_in
 
 from kamcli import InputError, load
 from kamcli.artifacts import load_artifact

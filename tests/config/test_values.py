@@ -71,7 +71,7 @@ def test_a_config_survives_json_and_pickle(load, oscillators):
 
 
 def test_reading_input_does_not_load_the_compiler():
-    script = "import sys, kamcli.config, kamcli.artifacts, kamcli.planets.catalogues; print(*sys.modules)"
+    script = "import sys, kamcli.config, kamcli.artifacts, kamcli.catalogues; print(*sys.modules)"
     modules = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, check=True)
     assert not {"numba", "scipy", "matplotlib"} & set(modules.stdout.split())
 

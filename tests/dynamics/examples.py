@@ -4,7 +4,7 @@ import numpy as np
 from scipy.integrate import solve_ivp
 
 from kamcli.dynamics.system import HamiltonianSystem
-from kamcli.series.parser import parse_expression
+from kamcli.formulas.parser import parse_expression
 
 HENON_HEILES = "(px^2 + py^2 + x^2 + y^2)/2 + x^2*y - y^3/3"
 REGULAR = np.array([0.3528, 0, 0.03, 0.22])

@@ -4,8 +4,8 @@ from functools import cache
 from xml.etree import ElementTree
 
 from kamcli.config import config_from_mapping
-from kamcli.stages.chain import run_in_memory
-from kamcli.stages.stage_figures import FIGURES, Subject
+from kamcli.studies.chain import run_in_memory
+from kamcli.studies.stage_figures import FIGURES, Subject
 
 HOSTILE_NAMES = [("<script>", "$x_$"), ("[red]", "=1+1")]
 

@@ -6,12 +6,12 @@ import numpy as np
 import pytest
 from figures.studies import curve, figure_of, study
 from numpy.testing import assert_allclose, assert_array_equal
-from studies import integrated
+from running import integrated
 
 from kamcli.dynamics.sections import Section
 from kamcli.figures.convergence import generator_norms
 from kamcli.figures.sections import torus_section
-from kamcli.stages.stage_figures import Subject
+from kamcli.studies.stage_figures import Subject
 from kamcli.tori.torus import Torus
 
 SERIES, INTEGRATION = "torus (series)", "direct integration"

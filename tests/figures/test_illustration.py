@@ -8,10 +8,10 @@ import numpy as np
 import pytest
 from figures.studies import HOSTILE_NAMES, study, svg_texts
 
-from kamcli.figures.captions import CAPTIONS
-from kamcli.stages.chain import conclusion
-from kamcli.stages.illustration import draw_stage, write_report
-from kamcli.stages.stage_figures import FIGURES
+from kamcli.reports.captions import CAPTIONS
+from kamcli.studies.chain import conclusion
+from kamcli.studies.illustration import draw_stage, write_report
+from kamcli.studies.stage_figures import FIGURES
 
 pytestmark = pytest.mark.filterwarnings("error")
 

@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from kamcli.planets.elements import PlanetarySystem
-from kamcli.planets.expansion import expand
-from kamcli.planets.motion import survey
-from kamcli.planets.observables import mode_lines
-from kamcli.planets.secular import secular_model
+from kamcli.planets.models.lines import mode_lines
+from kamcli.planets.models.secular.building import secular_model
+from kamcli.planets.models.secular.truncation import expand
+from kamcli.planets.models.survey import survey
+from kamcli.planets.orbits.system import PlanetarySystem
 
 
 def pair(star_mass, inner, outer, mutual_inclination, **settings):

@@ -5,7 +5,7 @@ import pytest
 from scipy import special
 from series.examples import random_states, term_values
 
-from kamcli.series.parser import parse_expression
+from kamcli.formulas.parser import parse_expression
 from kamcli.series.sampling import taylor_fourier_terms, with_strides_of
 from kamcli.series.series import Space
 

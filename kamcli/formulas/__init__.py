@@ -1,0 +1,1 @@
+"""Formulas: read by `parser`, held as a graph by `expression`, and run as a `tape`."""

@@ -1,0 +1,1 @@
+"""How hot loops are compiled and threaded. Start with `compiling`."""

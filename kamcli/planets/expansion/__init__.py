@@ -1,0 +1,1 @@
+"""The disturbing function of a pair, and its average. Start with `disturbing_function`."""

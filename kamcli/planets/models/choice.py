@@ -1,0 +1,68 @@
+"""Which model a system gets, and a stored model back from its arrays. A new model is added here."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from kamcli.arrays import Array, Progress, prefixed, under
+from kamcli.planets.expansion.reduced_hamiltonian import Expansion
+from kamcli.planets.models.interface import PlanetaryModel
+from kamcli.planets.models.secular.building import secular_model
+from kamcli.planets.models.secular.model import SecularModel
+from kamcli.planets.models.secular.truncation import expand
+from kamcli.planets.orbits.system import PlanetarySystem
+
+MODELS: dict[str, type[PlanetaryModel]] = {model.kind: model for model in (SecularModel,)}
+
+_SMALLEST_TERM, _HIGHEST_AUTOMATIC_DEGREE = 1e-4, 8
+"""These cut only the stored table, which could have millions of terms: `secular` computes its own."""
+
+
+class Expanded(NamedTuple):
+    """What the stage `expand` stores."""
+
+    summary: dict[str, Any]
+    arrays: dict[str, Array]
+
+
+class Averaging(NamedTuple):
+    """The config's section `secular`."""
+
+    mass_order: int
+    elements: str
+    divisors: str
+
+
+def expanded(
+    system: PlanetarySystem, degree: int | None, harmonics: int | None, progress: Progress
+) -> Expanded:
+    expansion = expand(system, degree, harmonics, progress)
+    stored = replace(expansion, degree=degree or min(expansion.degree, _HIGHEST_AUTOMATIC_DEGREE))
+    columns, powers, trigonometric, coefficients = stored.terms(_SMALLEST_TERM)
+    table = {
+        "columns": np.array(columns),
+        "powers": powers,
+        "sines": np.array(trigonometric) == "sin",
+        "coefficients": coefficients,
+    }
+    return Expanded(
+        expansion.summary() | {"terms": len(coefficients), "stored_degree": stored.degree},
+        prefixed("expansion", expansion.to_arrays()) | prefixed("term", table),
+    )
+
+
+def coefficient_sizes(arrays: Mapping[str, Array]) -> Array:
+    """Of a stored expansion's terms, by degree and harmonic."""
+    return Expansion.from_arrays(under("expansion", arrays)).coefficient_sizes()
+
+
+def chosen_model(arrays: Mapping[str, Array], averaging: Averaging, progress: Progress) -> PlanetaryModel:
+    """From the arrays of `expanded`."""
+    return secular_model(Expansion.from_arrays(under("expansion", arrays)), *averaging, progress)
+
+
+def restored_model(arrays: Mapping[str, Array]) -> PlanetaryModel:
+    """The inverse of a model's `to_arrays`. The paper's model stores no kind."""
+    return MODELS[str(arrays.get("kind", SecularModel.kind))].from_arrays(arrays)

@@ -1,0 +1,77 @@
+"""The two proper lines of ξ + iη, whose frequencies are s − g₁ and s − g₂."""
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from kamcli.arrays import Array
+from kamcli.dynamics.frequency import Line, spectral_lines
+
+if TYPE_CHECKING:
+    from kamcli.planets.models.pair import PairModel
+
+_LINES_PER_PLANET = 6
+_FAINTEST = 1e-5
+"""Against a planet's strongest line. Anything fainter may be leakage."""
+
+
+def planet_lines(states: Array, step: float) -> list[list[Line]]:
+    """Each planet's lines, strongest first, with amplitudes relative to its strongest."""
+    spectra = []
+    for signal in (states[:, 0::2] + 1j * states[:, 1::2]).T:
+        lines = spectral_lines(signal, step, _LINES_PER_PLANET, floor=_FAINTEST)
+        spectra.append([Line(line.frequency, line.amplitude / abs(lines[0].amplitude)) for line in lines])
+    return spectra
+
+
+def linear_lines(model: "PairModel", states: Array) -> Array:
+    """The lines of the equations linearised along `states` and averaged. Unstable modes give zero."""
+    samples = states[:: max(1, len(states) // 64)]
+    values, vectors = np.linalg.eig(
+        np.mean([model.hamiltonian_system().jacobian(x) for x in samples], axis=0)
+    )
+    # Of each pair ±iν, the line of ξ + iη is the one whose eigenvector has η lagging ξ.
+    turning = (vectors[0::2] * vectors[1::2].conj()).imag.sum(axis=0)
+    chosen = np.argsort(turning)[2:]
+    inner_share = (np.abs(vectors[:2, chosen]) ** 2).sum(axis=0)
+    return values[chosen[np.argsort(-inner_share)]].imag
+
+
+def mode_lines(model: "PairModel", states: Array, step: float) -> Array:
+    """The two proper lines in rad/yr, the inner planet's mode first, from evenly spaced samples.
+
+    A mode that is not excited leaves no line, and takes its frequency from the linearised equations.
+    """
+    spectra = planet_lines(states, step)
+    resolution = 2 * np.pi / (step * len(states))
+    found = [(abs(line.amplitude), planet, line.frequency) for planet in (0, 1) for line in spectra[planet]]
+    found = [item for item in found if abs(item[2]) > resolution]
+    if not found:
+        return linear_lines(model, states)
+    found.sort(key=lambda item: (-round(item[0], 9), item[1]))
+    _, owner, first = found[0]
+    # One mode alone gives the odd multiples of its frequency.
+    others = [item for item in found if abs((item[2] / first) % 2 - 1) * abs(first) > resolution]
+    if not others:
+        linear = linear_lines(model, states)
+        linear[np.abs(linear - first).argmin()] = first
+        return linear
+    _, planet, second = others[0]
+    # Where one line leads in both planets, the other belongs to the planet in which it is stronger.
+    return np.array([second, first] if planet == 0 or owner == 1 else [first, second])
+
+
+def matching_lines(states: Array, step: float, lines: Array) -> Array:
+    """For each of `lines`, the line of these samples that best answers to it."""
+    found = [line for spectrum in planet_lines(states, step) for line in spectrum]
+    frequencies = np.array([line.frequency for line in found] or [0.0])
+    strengths = np.array([abs(line.amplitude) for line in found] or [1.0])
+    resolution = 2 * np.pi / (step * len(states))
+    # A faint line must be the nearer by far to be preferred to a strong one.
+    costs = (np.abs(frequencies - np.asarray(lines)[:, None]) + resolution) / np.sqrt(strengths)
+    best = costs.argmin(axis=1)
+    if abs(frequencies[best[0]] - frequencies[best[1]]) < resolution < abs(lines[0] - lines[1]) / 2:
+        taken = np.abs(frequencies - frequencies[best[0]]) < resolution
+        loser = int(np.abs(frequencies[best] - lines).argmax())
+        best[loser] = np.where(taken, np.inf, costs[loser]).argmin() if not taken.all() else best[loser]
+    return frequencies[best]

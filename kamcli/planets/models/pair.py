@@ -1,0 +1,64 @@
+"""What all models of two planets share: the nodes are reduced, and ξ + iη has two proper lines."""
+
+from abc import abstractmethod
+from dataclasses import replace
+
+import numpy as np
+
+from kamcli.arrays import Array
+from kamcli.dynamics.frequency import window
+from kamcli.planets.models.interface import PlanetaryModel
+from kamcli.planets.models.lines import mode_lines
+from kamcli.planets.models.observables import describe_motion
+from kamcli.planets.models.survey import survey
+from kamcli.planets.orbits.laplace_plane import Orbits
+from kamcli.records import PlanetaryMotion
+from kamcli.tori.frequency_bases import natural_basis
+from kamcli.tori.torus import Torus
+
+_TURNS, _SAMPLES_PER_TURN = 144, 96
+_GOLDEN = (5**0.5 - 1) / 2
+_SURVEY_STEPS = 400
+_BEATS_SHOWN, _FEWEST_PERIODS_SHOWN = 5, 3
+
+
+class PairModel(PlanetaryModel):
+    """`orbits` are the initial ones, mean or osculating."""
+
+    orbits: Orbits
+
+    @abstractmethod
+    def node_rate(self, states: Array) -> Array:
+        """The rate of both nodes on the Laplace plane, in rad/yr."""
+
+    def reported_basis(self, torus: Torus) -> Array:
+        """The paper's: a line, then the beat."""
+        basis = natural_basis(torus, self.hamiltonian_system().is_angle)
+        return np.array([[1, 0], [-1, 1]]) @ basis if torus.dimension == 2 else basis
+
+    def describe(self, torus: Torus) -> PlanetaryMotion:
+        # A golden winding covers the torus evenly, which the true motion may take very long to do.
+        turns = np.arange(_TURNS * _SAMPLES_PER_TURN) / _SAMPLES_PER_TURN
+        states = torus.at(2 * np.pi * np.outer(turns, [1.0, _GOLDEN][: torus.dimension]))
+        lines = self._proper_lines(torus, states, turns[1])
+        return PlanetaryMotion(planets=self.names, lines=lines) | describe_motion(
+            self, states, window(len(states)), lines
+        )
+
+    def _proper_lines(self, torus: Torus, states: Array, turns_per_sample: float) -> Array:
+        """The two strongest independent lines of ξ + iη, each planet's measured against its own size."""
+        if torus.dimension == 1:
+            step = 2 * np.pi * turns_per_sample / abs(torus.frequencies[0])
+            return mode_lines(self, states if torus.frequencies[0] > 0 else states[::-1], step)
+        sizes = np.linalg.norm(states.reshape(-1, 2, 2), axis=(0, 2))
+        scaled = replace(
+            torus, coefficients=torus.coefficients / np.repeat(np.where(sizes > 0, sizes, 1.0), 2)
+        )
+        lines = natural_basis(scaled, np.zeros(4, dtype=bool)) @ torus.frequencies
+        return lines[np.argsort(np.abs(lines))] if sizes.any() else np.cumsum(torus.frequencies)
+
+    def telling_span(self) -> float:
+        motion = survey(self, _SURVEY_STEPS)
+        lines = mode_lines(self, motion.states, motion.step)
+        rate = min(abs(lines[0] - lines[1]) / _BEATS_SHOWN, np.abs(lines).max() / _FEWEST_PERIODS_SHOWN)
+        return float(2 * np.pi / max(rate, 2 * np.pi / motion.span))

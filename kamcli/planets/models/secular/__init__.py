@@ -1,0 +1,1 @@
+"""The paper's model, a series about circular, coplanar orbits. Start with `building`."""

@@ -1,0 +1,1 @@
+"""The real motion, by REBOUND. Start with `check`."""

@@ -1,0 +1,1 @@
+"""Elements, frames and Cartesian states. Start with `system`."""

@@ -1,0 +1,1 @@
+"""The HTML reports, and the labels that the terminal shares. Start with `study`."""

@@ -1,0 +1,106 @@
+"""A study's report: the verdict in plain words, the numbers, the figures, and what to cite."""
+
+from collections.abc import Mapping
+from itertools import count
+from typing import Any, NamedTuple
+
+from kamcli.reports import page
+from kamcli.reports.captions import CAPTIONS
+from kamcli.reports.citations import works_used
+from kamcli.reports.findings import Summary, findings, stage_facts
+from kamcli.reports.labels import time_unit
+from kamcli.reports.page import Html
+
+_VERDICTS = {
+    "torus": (
+        "The motion lies on an invariant torus",
+        "The motion is quasi-periodic to the accuracy given below: an explicit Fourier series reproduces it. "
+        "This is numerical evidence, not a proof that the torus exists.",
+    ),
+    "resonant": (
+        "No torus: the frequencies are resonant",
+        "A whole-number combination of the frequencies vanishes, so no KAM torus of this family has them. "
+        "That does not make the motion unstable: it may well be regular, inside the resonance.",
+    ),
+    "chaotic": (
+        "No torus: the orbit is chaotic",
+        "Two independent indicators, the drift of the frequencies and the divergence of nearby orbits, both "
+        "show chaos. This is numerical evidence over a finite time, not a proof, and a chaotic orbit may "
+        "still stay bounded for very long.",
+    ),
+    "unconverged": (
+        "No torus was found: the methods did not converge",
+        "The methods did not reach the tolerance with these settings. That does not show that there is no "
+        "torus, nor that the motion is chaotic.",
+    ),
+    "outside-model": (
+        "No torus: the problem lies outside the model",
+        "The assumptions behind the series do not hold here, so this study says nothing about whether the "
+        "true motion is regular.",
+    ),
+}
+_STAGE_TITLES = {
+    "expand": "The expansion",
+    "secular": "The secular model",
+    "birkhoff-nf": "The Birkhoff normal form",
+    "find-periodic": "The section and the periodic orbit",
+    "elliptic-nf": "The elliptic normal form",
+    "kolmogorov-nf": "The search for the KAM torus",
+    "validate": "The validation",
+}
+
+
+class StageRecord(NamedTuple):
+    """`images` are PNG files, by name."""
+
+    summary: Summary
+    images: Mapping[str, bytes]
+
+
+def study_report(
+    name: str,
+    summary: Summary | None,
+    stages: Mapping[str, StageRecord],
+    settings: Mapping[str, Any],
+    versions: Mapping[str, str],
+) -> str:
+    """`summary` is None if the study names no torus."""
+    is_planetary = "system" in settings
+    time = time_unit(is_planetary)
+    parts = _verdict(summary, is_planetary)
+    if warnings := dict.fromkeys(w for stage in stages.values() for w in stage.summary.get("warnings", ())):
+        parts += [page.heading("Warnings"), page.bullets(warnings)]
+    if summary and (results := findings(summary, time)):
+        parts += [page.heading("Results"), *results]
+    parts += _stages(stages, time) + page.settings(settings) + page.versions(versions)
+    return page.page(name, parts + page.references(works_used(summary or {})))
+
+
+def _verdict(summary: Summary | None, is_planetary: bool) -> list[Html]:
+    if summary is None:
+        return [page.banner("No verdict", "The config has no torus section, so no torus was sought.")]
+    headline, meaning = _VERDICTS[summary["verdict"]]
+    parts = [page.banner(headline, summary["reason"], summary["verdict"]), page.paragraph(meaning)]
+    if is_planetary and (error := summary.get("model_error")) is not None:
+        parts.append(
+            page.paragraph(
+                "The verdict is on the secular model, which averages over the planets' orbital motion, and "
+                "not on the full three-body problem. The estimated error of the model's frequencies is "
+                f"{float(f'{100 * error:.2g}'):g} % (model_error). That takes the given elements as exact: "
+                "the uncertainty of the observations is not included."
+            )
+        )
+    return parts
+
+
+def _stages(stages: Mapping[str, StageRecord], time: str) -> list[Html]:
+    parts, numbers = [], count(1)
+    for stage, record in stages.items():
+        content = stage_facts(record.summary, time)
+        for name, png in record.images.items():
+            title, text = CAPTIONS[name]
+            content.append(
+                page.figure(png, f"Figure {next(numbers)}. {title} ({stage}/{name}.png). {text}", title)
+            )
+        parts += [page.heading(_STAGE_TITLES[stage]), *content] if content else []
+    return parts

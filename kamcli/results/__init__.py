@@ -1,0 +1,1 @@
+"""What `inspect`, `export` and `orbit` read. Start with `locating`."""

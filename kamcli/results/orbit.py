@@ -1,0 +1,82 @@
+"""`orbit`: a stored torus at any times, and how late those may be."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from kamcli.arrays import Array, under
+from kamcli.errors import InputError, NoTorusError
+from kamcli.planets.models.choice import restored_model
+from kamcli.planets.models.interface import Table
+from kamcli.results.locating import Stored
+from kamcli.tori.accuracy import LONG_PERIODS
+from kamcli.tori.torus import ROUND_OFF, Torus
+
+_DEFAULT_PERIODS = 100
+
+_LOST_PHASE = 0.1
+"""In radians, or as a fraction of the torus's size."""
+
+_LARGEST_ANGLE = 1e300
+_TIMES_PER_SLICE = 16384
+
+
+@dataclass(frozen=True)
+class StoredOrbit:
+    stored: Stored
+
+    def __post_init__(self) -> None:
+        artifact = self.stored.artifact
+        if (verdict := artifact.summary.get("verdict", "torus")) != "torus":
+            raise NoTorusError(verdict, artifact.summary["reason"])
+        if "torus_harmonics" not in artifact.arrays:
+            raise InputError(
+                f"{self.stored.folder} holds no torus; give the folder of a study that has reached "
+                "`kamcli validate`."
+            )
+
+    @cached_property
+    def _torus(self) -> Torus:
+        return Torus.from_arrays(under("torus", self.stored.artifact.arrays))
+
+    @property
+    def _fastest(self) -> float:
+        return float(np.abs(self._torus.frequencies).max())
+
+    @property
+    def default_span(self) -> float:
+        return _DEFAULT_PERIODS * 2 * np.pi / self._fastest
+
+    def table(self, times: Array, elements: bool) -> Table:
+        arrays = self.stored.artifact.arrays
+        model = restored_model(stored) if (stored := under("model", arrays)) else None
+        if elements and model is None:
+            raise InputError(f"--elements: only planets have elements, and {self.stored.folder} holds none.")
+        if not float(np.abs(times).max()) * self._fastest < _LARGEST_ANGLE:
+            raise InputError("the angles overflow at these times; give earlier ones.")
+        slices = np.array_split(times, len(times) // _TIMES_PER_SLICE + 1)
+        states = np.concatenate([self._torus(part) for part in slices])
+        if model:
+            columns = model.elements(states) if elements else model.columns(states)
+        else:
+            columns = dict(zip(arrays["variables"].tolist(), states.T, strict=True))
+        return ["t", *columns], (row.tolist() for row in np.column_stack([times, *columns.values()]))
+
+    def warnings(self, times: Array) -> list[str]:
+        judged = self.stored.judged
+        summary = (judged or self.stored.artifact).summary
+        drift = (summary.get("long_orbit_error") or 0.0) / (2 * np.pi * LONG_PERIODS)
+        cause = "the drift that the validation measured" if drift > ROUND_OFF else "round-off"
+        warnings, turned = self.stored.doubts(of_torus=True), float(np.abs(times).max()) * self._fastest
+        if turned * (rate := max(drift, ROUND_OFF)) > _LOST_PHASE:
+            warnings.append(
+                f"Beyond |t| = {_LOST_PHASE / (rate * self._fastest):.1e}, {cause} makes the phase "
+                "meaningless: the points lie on the torus, but not where the orbit is at those times."
+            )
+        if turned * (error := summary.get("model_error") or 0.0) > _LOST_PHASE:
+            warnings.append(
+                f"With a model_error of {error:.1e}, the real planets are out of phase with the model "
+                f"beyond about {_LOST_PHASE / (error * self._fastest):.1e} years."
+            )
+        return warnings

@@ -1,1 +1,0 @@
-"""Reading what a study has stored: `inspect`, `export` and `orbit`."""

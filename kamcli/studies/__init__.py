@@ -1,0 +1,1 @@
+"""A chain of stages. Start with `chain`, which needs no files; `study` adds the folder."""

@@ -1,0 +1,203 @@
+"""Which figures each artifact gets, and the plain arguments that they are drawn from."""
+
+from collections.abc import Callable
+from functools import cached_property
+
+import numpy as np
+from matplotlib.figure import Figure
+
+from kamcli.arrays import Array, under
+from kamcli.artifacts import Artifact
+from kamcli.dynamics.integrator import integrate, trajectory
+from kamcli.dynamics.sections import Section, crossings, natural_sections, neighbouring_orbits
+from kamcli.figures import convergence, histories, portraits, sections, sizes
+from kamcli.figures.notation import Notation
+from kamcli.planets.models.choice import coefficient_sizes
+from kamcli.problems.problem import RESOLVED, Problem, stored_section
+from kamcli.series.series import Space
+from kamcli.tori.normal_forms.starts import mode_chart
+from kamcli.tori.torus import Torus
+
+_SURVEY_STEPS = 400
+_PERIODS_PROJECTED = 20
+_STEPS_WITHOUT_TORUS = 8000
+
+
+class Subject:
+    """An artifact's figures. Each is None if the stage did not get as far as its data."""
+
+    def __init__(self, artifact: Artifact) -> None:
+        self.artifact, self.arrays, self.summary = artifact, artifact.arrays, artifact.summary
+
+    @cached_property
+    def problem(self) -> Problem:
+        return Problem.stored_in(self.artifact)
+
+    @cached_property
+    def notation(self) -> Notation:
+        return Notation.of(self.problem.system, self.problem.model is not None)
+
+    @cached_property
+    def torus(self) -> Torus | None:
+        return Torus.from_arrays(stored) if (stored := under("torus", self.arrays)) else None
+
+    def coefficients(self) -> Figure | None:
+        if under("expansion", self.arrays):
+            return sizes.perturbation_sizes(coefficient_sizes(self.arrays))
+        if terms := under("hamiltonian", self.arrays):
+            space = Space(*self.arrays["space"].tolist())
+            return sizes.hamiltonian_sizes(
+                space, terms["exponents"], terms["harmonics"], terms["coefficients"]
+            )
+        return None
+
+    def secular_elements(self) -> Figure | None:
+        if not under("model", self.arrays) or (model := self.problem.model) is None:
+            return None
+        times = np.linspace(0, model.telling_span(), 2000)
+        elements = model.elements(integrate(self.problem.system, model.initial, times))
+        return histories.secular_elements(self.notation, model.names, times, elements)
+
+    def remainder(self) -> Figure | None:
+        remainders, generators = (
+            {int(degree): norm for degree, norm in self.summary.get(key, {}).items()}
+            for key in ("remainders", "generator_norms")
+        )
+        return convergence.birkhoff_remainder(remainders, generators)
+
+    def section(self) -> Figure | None:
+        if (section := stored_section(self.arrays)) is None:
+            return None
+        points, centre = self.arrays["section_points"], self.arrays.get("periodic_point")
+        count = self.artifact.settings["find_periodic"]["orbits"]
+        middle = points[0] if centre is None else centre
+        neighbours = neighbouring_orbits(self.problem.system, section, points, middle, count)
+        return sections.orbit_section(self.notation, section, points, neighbours, centre)
+
+    def generators(self) -> Figure | None:
+        if "norms" not in self.arrays:
+            return None
+        unit = self.notation.action(float(self.arrays["unit"])) if "unit" in self.arrays else None
+        return convergence.generator_norms(self.arrays["norms"], self.artifact.stage == "elliptic-nf", unit)
+
+    def newton(self) -> Figure | None:
+        return convergence.newton_residuals(self.summary.get("attempts", ()))
+
+    def fourier(self) -> Figure | None:
+        return convergence.fourier_decay(self.torus) if self.torus and "method" in self.summary else None
+
+    def periodic_orbit(self) -> Figure | None:
+        if not self.torus or "periodic_point" not in self.arrays:
+            return None
+        times = np.linspace(0, float(self.arrays["periodic_period"]), 48, endpoint=False)
+        integrated = integrate(self.problem.system, self.arrays["periodic_point"], times)
+        series = self.torus.at(np.linspace(0, 2 * np.pi, 600)[:, None])
+        return portraits.portraits(self.notation, series, integrated)
+
+    def modes(self) -> Figure | None:
+        """An elliptic torus is plainest in the normal modes, of which it excites only some."""
+        if not self.torus or "periodic_point" in self.arrays:
+            return None
+        system = self.problem.system
+        chart, split = mode_chart(system, self.problem.goal), 2 * system.angle_pairs
+        modes = Notation.of_modes(system.pairs - system.angle_pairs)
+        notation = Notation([*self.notation.symbols[:split], *modes.symbols], system.is_angle)
+        motions = self._motions(self.torus, self.torus(np.zeros(1))[0])
+        series, integrated = (np.array([chart.local(state) for state in states]) for states in motions)
+        return portraits.portraits(notation, series, integrated)
+
+    def _motions(self, torus: Torus, start: Array) -> tuple[Array, Array]:
+        """Dense samples of the series, and sparse ones of the integration, over a few periods."""
+        periods = 1 if torus.dimension == 1 else _PERIODS_PROJECTED
+        span = periods * 2 * np.pi / np.abs(torus.frequencies).max()
+        times = np.linspace(0, span, 400 + 100 * periods)
+        return torus(times), integrate(self.problem.system, start, np.linspace(0, span, 40 + 3 * periods))
+
+    def orbit(self) -> Figure | None:
+        """Where there is no torus, a long run of the orbit shows why."""
+        goal, system = self.problem.goal, self.problem.system
+        if "verdict" not in self.summary or goal is None or goal.point is None:
+            return None
+        motion = trajectory(system, goal.point, steps=_STEPS_WITHOUT_TORUS)
+        section = self._section_through(goal.point)
+        if section is None or not len(points := crossings(system, section, motion)[1]):
+            return portraits.portraits(self.notation, None, motion(motion.sample_times(1)))
+        return sections.orbit_section(self.notation, section, points, [], self.arrays.get("periodic_point"))
+
+    def _section_through(self, start: Array) -> Section | None:
+        system = self.problem.system
+        if system.pairs != 2 or not system.field(start).any():
+            return None
+        return stored_section(self.arrays) or next(
+            iter(natural_sections(system, trajectory(system, start, steps=_SURVEY_STEPS))), None
+        )
+
+    def overlaid_sections(self) -> Figure | None:
+        if (torus := self.torus) is None or torus.dimension != 2:
+            return None
+        system, start = self.problem.system, self.arrays["orbit_integrated"][0]
+        if (section := self._section_through(start)) is None:
+            return None
+        points = crossings(system, section, trajectory(system, start, self.arrays["orbit_times"][-1]))[1]
+        curve = sections.torus_section(torus, section, system.is_angle)
+        return sections.overlaid_section(
+            self.notation, section, curve, points, self.arrays.get("periodic_point")
+        )
+
+    def projections(self) -> Figure | None:
+        """In place of a section, which needs two degrees of freedom and two angles."""
+        if (torus := self.torus) is None or torus.dimension == self.problem.system.pairs == 2:
+            return None
+        return portraits.portraits(self.notation, *self._motions(torus, self.arrays["orbit_integrated"][0]))
+
+    def overlaid_motion(self) -> Figure | None:
+        if self.torus is None:
+            return None
+        times, states = self.arrays["orbit_times"], self.arrays["orbit_integrated"]
+        if model := self.problem.model:
+            samples = histories.Samples(times, model.elements(states))
+            return histories.overlaid_elements(
+                self.notation, model.names, self.torus, model.elements, samples
+            )
+        return histories.overlaid_variables(self.notation, self.torus, times, states)
+
+    def error(self) -> Figure | None:
+        if self.torus is None:
+            return None
+        times, errors = self.arrays["orbit_times"], self.arrays["orbit_errors"]
+        return histories.error_history(
+            self.notation, times, errors, self.artifact.settings[RESOLVED]["tolerance"]
+        )
+
+    def three_body(self) -> Figure | None:
+        run = under("nbody", self.arrays)
+        if len(run.get("times", ())) < 2 or self.torus is None or (model := self.problem.model) is None:
+            return None
+        samples = histories.Samples(run["times"], run, "three-body integration (osculating)")
+        return histories.overlaid_elements(self.notation, model.names, self.torus, model.elements, samples)
+
+
+Drawing = Callable[[Subject], Figure | None]
+
+_SEARCH: dict[str, Drawing] = {
+    "generators": Subject.generators,
+    "newton": Subject.newton,
+    "fourier": Subject.fourier,
+    "orbit": Subject.orbit,
+}
+FIGURES: dict[str, dict[str, Drawing]] = {
+    "expand": {"coefficients": Subject.coefficients},
+    "secular": {"elements": Subject.secular_elements},
+    "birkhoff-nf": {"remainder": Subject.remainder},
+    "find-periodic": {"section": Subject.section},
+    "elliptic-nf": _SEARCH | {"periodic-orbit": Subject.periodic_orbit, "modes": Subject.modes},
+    "kolmogorov-nf": _SEARCH,
+    "validate": {
+        "sections": Subject.overlaid_sections,
+        "projections": Subject.projections,
+        "motion": Subject.overlaid_motion,
+        "error": Subject.error,
+        "three-body": Subject.three_body,
+    },
+}
+"""By stage and file name, in the report's order."""

@@ -1,0 +1,130 @@
+"""A study on disk: one stage at a time, or all that are out of date."""
+
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any
+
+from kamcli import __version__
+from kamcli.artifacts import Artifact, output_lock
+from kamcli.config import Config
+from kamcli.errors import InputError
+from kamcli.problems.work import Watcher
+from kamcli.records import StudySummary
+from kamcli.studies import chain, routes
+from kamcli.studies.feasibility import check_feasible
+from kamcli.studies.file_names import REPORT, SUMMARY
+from kamcli.studies.folder import StudyFolder, ran_out_of_time
+from kamcli.studies.predecessors import FROM_ELSEWHERE, Source, ancestry
+
+
+@dataclass(frozen=True)
+class Study:
+    """`elsewhere` is where to read predecessors, if not in the study's own folder."""
+
+    given: Config
+    folder: StudyFolder
+    elsewhere: Path | None
+    watcher: Watcher
+    command: Callable[[str], str]
+
+    @property
+    def _source(self) -> Source:
+        return Source(self.elsewhere or self.folder.path, self.command)
+
+    def step(self, stage: str) -> StudySummary | None:
+        """Run one stage. Returns the study's summary if this stage ends it."""
+        config = self._source.completed(self.given, routes.STAGES[: routes.STAGES.index(stage)])
+        if reason := routes.why_not(stage, config):
+            self.watcher.notice(f"{stage} does not apply: {reason}.")
+            return None
+        check_feasible(config, [stage])
+        before = routes.predecessor(stage, config)
+        with self._holding_folder():
+            previous = self._source.current(before, self.given, config) if before else None
+            if previous and chain.has_failed(previous):
+                self.folder.retire("validate")
+                return self._conclude([previous])
+            artifact = self._make(stage, config, previous)
+            if stage != "validate" and not chain.has_failed(artifact):
+                return None
+            earlier = [before for _, before in ancestry(self.folder.path, artifact)]
+            return self._conclude([*reversed(earlier), artifact])
+
+    def run(self) -> StudySummary | None:
+        """Run the stages that apply and are out of date. Returns the study's summary if it names a torus."""
+        config = self._source.completed(self.given, routes.STAGES)
+        stages = routes.route(config)
+        check_feasible(config, stages)
+        done: dict[str | None, Artifact] = {}
+        with self._holding_folder():
+            for stage in stages:
+                previous = done.get(routes.predecessor(stage, config))
+                done[stage] = self._reuse(stage, config, previous) or self._make(
+                    stage, config, previous, True
+                )
+                if chain.has_failed(done[stage]):
+                    break
+            return self._conclude(list(done.values()))
+
+    @contextmanager
+    def _holding_folder(self) -> Iterator[None]:
+        """A folder that this run made and left empty is removed again."""
+        path, is_new = self.folder.path, not self.folder.path.exists()
+        try:
+            with output_lock(path):
+                yield
+        except InputError:
+            with suppress(OSError):
+                if is_new and {entry.name for entry in path.iterdir()} <= {".lock"}:
+                    (path / ".lock").unlink(missing_ok=True)
+                    path.rmdir()
+            raise
+
+    def _reuse(self, stage: str, config: Config, previous: Artifact | None) -> Artifact | None:
+        settings = chain.settings_for(stage, config, previous)
+        folders = [self.folder, *([StudyFolder(self.elsewhere)] if self.elsewhere else [])]
+        for folder in folders:
+            stored = folder.stored(stage)
+            if stored and _is_current(stored, settings, previous) and not ran_out_of_time(stored):
+                if folder is not self.folder:
+                    self._replace(stored, self.folder.stored(stage))
+                elif not folder.is_complete(stored):
+                    folder.publish(stored)
+                self.watcher.finished(stored, True)
+                return stored
+        return None
+
+    def _make(self, stage: str, config: Config, previous: Artifact | None, beside: bool = False) -> Artifact:
+        """`beside` says that the predecessor is in this folder, wherever it first came from."""
+        settings, stored = chain.settings_for(stage, config, previous), self.folder.stored(stage)
+        # From here on a kill must not leave the old verdict looking like the answer to the new question.
+        is_new_question = stage != "birkhoff-nf" and not (stored and _is_current(stored, settings, previous))
+        retired = self.folder.retire(SUMMARY, REPORT) if is_new_question else []
+        try:
+            artifact = chain.compute(stage, settings, previous, self.watcher)
+        except InputError as error:
+            self.folder.reinstate(retired)
+            raise InputError(f"{self.given.source}: {error}") from None
+        if previous and self.elsewhere and not beside:
+            artifact = replace(artifact, summary=artifact.summary | {FROM_ELSEWHERE: True})
+        self._replace(artifact, stored)
+        self.watcher.finished(artifact, False)
+        return artifact
+
+    def _replace(self, artifact: Artifact, stored: Artifact | None) -> None:
+        if artifact.stage != "birkhoff-nf" and not (stored and stored.digest == artifact.digest):
+            self.folder.retire(SUMMARY, REPORT, *(["validate"] if artifact.stage != "validate" else []))
+        self.folder.publish(artifact)
+
+    def _conclude(self, artifacts: list[Artifact]) -> StudySummary | None:
+        last, name = artifacts[-1], self.given.name
+        summary = chain.conclusion(name, last) if "verdict" in last.summary else None
+        self.folder.conclude(name, summary, artifacts)
+        return summary
+
+
+def _is_current(stored: Artifact, settings: dict[str, Any], previous: Artifact | None) -> bool:
+    inputs = (settings, previous.digest if previous else None, __version__)
+    return (stored.settings, stored.predecessor, stored.versions.get("kamcli")) == inputs

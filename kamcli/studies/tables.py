@@ -1,0 +1,26 @@
+"""The CSV files that stand beside a stage's artifact."""
+
+import numpy as np
+
+from kamcli.arrays import under
+from kamcli.artifacts import Artifact
+from kamcli.planets.models.interface import Table
+from kamcli.problems.problem import Problem
+
+
+def stage_tables(artifact: Artifact) -> dict[str, Table]:
+    """By file name."""
+    arrays = artifact.arrays
+    model = Problem.stored_in(artifact).model if under("model", arrays) else None
+    if artifact.stage == "secular" and model:
+        return model.tables()
+    if "orbit_series" in arrays:
+        states = arrays["orbit_series"]
+        columns = model.columns(states) if model else dict(zip(arrays["variables"], states.T, strict=True))
+        return {
+            "orbit.csv": (
+                ["t", *columns],
+                np.column_stack([arrays["orbit_times"], *columns.values()]).tolist(),
+            )
+        }
+    return {}

@@ -1,0 +1,1 @@
+"""`sweep`: a whole study at many points, on one machine or many. Start with `running`."""

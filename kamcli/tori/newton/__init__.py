@@ -1,0 +1,1 @@
+"""The parameterization method. Start with `step`; `iteration` repeats it."""

@@ -1,0 +1,1 @@
+"""The paper's algorithm. Start with `normaliser`; `starts` chooses the coordinates that it works in."""

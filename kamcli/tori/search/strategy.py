@@ -1,0 +1,111 @@
+"""The whole search for a torus: Lie series first, then Newton's method, then the reason why not."""
+
+from contextlib import suppress
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+
+from kamcli.dynamics.modes import diagonalise
+from kamcli.dynamics.system import HamiltonianSystem
+from kamcli.errors import NoTorusError, Reason
+from kamcli.tori.goal import Goal
+from kamcli.tori.newton.iteration import Effort
+from kamcli.tori.normal_forms.sizes import SizeRequest
+from kamcli.tori.normal_forms.starts import direct_start
+from kamcli.tori.search.by_lie_series import Starts, lie_route
+from kamcli.tori.search.by_newton import Parameter, by_continuation, from_orbit, polish
+from kamcli.tori.search.record import OutOfTimeError, Search
+from kamcli.tori.search.verdicts import (
+    ORBIT_LENGTHS,
+    explanation,
+    rule_out_chaos,
+    rule_out_resonance,
+    shortfall,
+)
+from kamcli.tori.torus import Torus
+
+_WORTH_KEEPING = 1e-3
+_WORTH_POLISHING = 0.5
+_ELLIPTIC_MARGIN = 1e-3
+
+
+def construct(search: Search, starts: Starts, parameter: Parameter | None = None) -> Torus:
+    """The best torus found. It may miss the tolerance by a little: that is for validation to judge."""
+    if search.goal.kind == "frequencies":
+        rule_out_resonance(search.goal.values)
+    if search.goal.kind == "point" and not search.system.field(search.goal.values).any():
+        return _equilibrium(search)
+    try:
+        _try_methods(search, starts, parameter)
+        if not search.is_done and not _is_worth_keeping(search):
+            raise explanation(search, shortfall(search))
+    except OutOfTimeError:
+        if not search.is_done:
+            raise NoTorusError(
+                "unconverged",
+                Reason(
+                    f"No torus was found in {search.options.time_budget:g} s, nor a sign of chaos",
+                    "raise kolmogorov_nf.time_budget",
+                ),
+                {"time_budget": search.options.time_budget},
+            ) from None
+    assert search.best is not None
+    rule_out_resonance(search.best.torus.frequencies)
+    return search.best.torus
+
+
+def _is_worth_keeping(search: Search) -> bool:
+    """Series that were asked for by name are kept while they converge, however far they are from the goal."""
+    if search.options.method == "lie" and search.form:
+        return search.form.form.last_norm < _WORTH_KEEPING
+    return search.error < _WORTH_KEEPING
+
+
+def _try_methods(search: Search, starts: Starts, parameter: Parameter | None) -> None:
+    method, is_point = search.options.method, search.goal.kind == "point"
+    if is_point:
+        rule_out_chaos(search, ORBIT_LENGTHS[0] // 2)
+    if method != "newton" or not is_point:
+        lie_route(search, starts)
+    if method == "lie":
+        return
+    seed = search.best
+    if method == "newton":
+        search.best = None
+    # An orbit on an elliptic torus says nothing of the transverse frequencies, so these are polished sooner.
+    margin = _ELLIPTIC_MARGIN if seed and seed.torus.normals else 1.0
+    effort = Effort(search.options.grid_points, search.progress)
+    if seed and seed.error < _WORTH_POLISHING and search.error > margin * search.options.tolerance:
+        polish(search, seed.torus, effort, {"seed": "normal form"})
+    if is_point and not search.is_done:
+        from_orbit(search, effort)
+    if not search.is_done and (parameter or not is_point):
+        by_continuation(search, effort, partial(_solve_easier, search), parameter)
+
+
+def _solve_easier(search: Search, system: HamiltonianSystem, goal: Goal) -> Torus | None:
+    options = replace(
+        search.options, method="auto", refine="orbit", size=SizeRequest(search.options.size.section)
+    )
+    easier = Search(system, goal, options, search.progress, started=search.started)
+    with suppress(NoTorusError):
+        lie_route(easier, {"direct": partial(direct_start, system, goal)})
+        effort = Effort(options.grid_points, search.progress)
+        if easier.best and not easier.is_done:
+            polish(easier, easier.best.torus, effort, {})
+        if goal.kind == "point" and not easier.is_done:
+            from_orbit(easier, effort)
+    return easier.best.torus if easier.best and easier.error < _WORTH_KEEPING else None
+
+
+def _equilibrium(search: Search) -> Torus:
+    """The torus of no size, with the frequencies that tori have in the limit."""
+    system, point = search.system, search.goal.values
+    frequencies, _ = diagonalise(system.jacobian(point))
+    constant = np.zeros((1, system.pairs), dtype=int)
+    torus = Torus(
+        frequencies, constant, point[None].astype(complex), np.zeros((len(point), system.pairs), dtype=int)
+    )
+    search.offer(torus, {"method": "lie", "start": "equilibrium"})
+    return torus
