@@ -7,7 +7,7 @@ from typing import Any
 import click
 
 from kamcli import __version__
-from kamcli.cli import result_commands, setup_commands, study_commands, sweep_command
+from kamcli.cli import result_commands, setup_commands, study_commands, sweep_command, verify_command
 from kamcli.cli.interrupts import insistent_interrupts
 from kamcli.errors import InputError
 from kamcli.text import plain
@@ -60,6 +60,7 @@ def main() -> None:
 for command in (
     study_commands.run_command,
     *study_commands.STAGE_COMMANDS,
+    verify_command.verify_command,
     sweep_command.sweep_command,
     result_commands.inspect_command,
     result_commands.export_command,

@@ -17,6 +17,8 @@ _STAGES = {
     "kolmogorov-nf": "Build the KAM torus, by Lie series or Newton's method.",
     "validate": "Check the torus against direct integration, and give the verdict.",
     "birkhoff-nf": "Build the Birkhoff normal form at an equilibrium.",
+    "three-body": "Lift the torus to the unaveraged three-body problem.",
+    "prove": "Prove, with rigorous bounds, that the torus exists.",
 }
 
 
@@ -29,10 +31,9 @@ def _perform(stage: str | None, invocation: Invocation) -> None:
     folder = StudyFolder(invocation.folder(config), invocation.formats)
     with Terminal() as terminal:
         study = Study(config, folder, invocation.input_, terminal, invocation.command)
-        summary = study.step(stage) if stage else study.run()
-        if summary:
-            terminal.conclude(summary, folder.path)
-    if summary and summary["verdict"] != "torus":
+        outcome = study.step(stage) if stage else study.run()
+        terminal.conclude(outcome, folder.path)
+    if outcome.is_no:
         sys.exit(NO_TORUS)
 
 

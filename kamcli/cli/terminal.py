@@ -23,6 +23,8 @@ from kamcli.reports.labels import (
     rate_label,
     time_unit,
 )
+from kamcli.studies.chain import has_failed
+from kamcli.studies.study import Outcome
 from kamcli.text import COMPILING, plain
 
 _STAGE_HIGHLIGHTS = {
@@ -122,9 +124,15 @@ class Terminal(Watcher):
                 self._warned.add(warning)
                 self.notice(f"Warning: {warning}")
 
-    def conclude(self, summary: StudySummary, folder: Path) -> None:
-        if summary["verdict"] != "torus":
+    def conclude(self, outcome: Outcome, folder: Path) -> None:
+        summary = outcome.summary
+        if summary and summary["verdict"] != "torus":
             self.notice(f"No torus ({summary['verdict']}): {summary['reason']}")
-        elif self.is_watched:
+        elif summary and self.is_watched:
             click.echo(f"\n{plain(summary['reason'])}\n")
             print_table([*_results(summary), ("Results in", str(folder))])
+        for artifact in outcome.follow_ups:
+            if has_failed(artifact):
+                self.notice(f"{artifact.stage} says no: {artifact.summary['reason']}")
+            elif self.is_watched:
+                click.echo(f"\n{artifact.stage}: {plain(artifact.summary['reason'])}")

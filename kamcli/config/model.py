@@ -9,6 +9,7 @@ from pydantic import Field, PrivateAttr
 from kamcli.config import limits, stages
 from kamcli.config.hamiltonian import Hamiltonian, Torus
 from kamcli.config.problems import Problem, folded
+from kamcli.config.proof import Prove
 from kamcli.config.ranges import Sweep, Uncertainty
 from kamcli.config.system import System
 from kamcli.config.values import FolderName, Section
@@ -40,6 +41,10 @@ class Config(Section):
     validate_: stages.Validate = Field(
         default_factory=stages.Validate, alias="validate", description="The check against direct integration."
     )
+    three_body: stages.ThreeBody = Field(
+        default_factory=stages.ThreeBody, description="The torus of the unaveraged three-body problem."
+    )
+    prove: Prove = Field(default_factory=Prove, description="A computer-assisted proof of the torus.")
     uncertainties: dict[str, Uncertainty] = Field(
         default={},
         max_length=limits.UNCERTAINTIES,

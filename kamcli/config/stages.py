@@ -110,3 +110,16 @@ class Validate(Section):
     nbody_budget: Positive = Field(
         default=120.0, description="Most seconds to spend on the three-body problem."
     )
+
+
+class ThreeBody(Section):
+    tolerance: Annotated[float, Field(gt=0, lt=1), NUMBER] = Field(
+        default=1e-4, description="Largest relative error of the three distances against direct integration."
+    )
+    orbits: Annotated[int, Field(ge=100, le=10_000_000), WHOLE] = Field(
+        default=20_000, description="Span of the comparison, in orbits of the inner planet."
+    )
+    grid_points: Annotated[int, Field(ge=1000, le=10**9), WHOLE] = Field(
+        default=8_000_000, description="Most points at which the torus is sampled."
+    )
+    time_budget: Positive = Field(default=540.0, description="Seconds after which the search stops.")

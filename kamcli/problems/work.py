@@ -8,6 +8,7 @@ from kamcli.arrays import Array
 from kamcli.artifacts import Artifact
 from kamcli.config import Config
 from kamcli.problems.problem import Problem
+from kamcli.tori.torus import Torus
 
 
 class Watcher:
@@ -31,6 +32,7 @@ class Work:
     previous: Artifact | None
     watcher: Watcher
     tolerance: float
+    neighbour: Torus | None = None
     summary: dict[str, Any] = field(default_factory=dict)
     arrays: dict[str, Array] = field(default_factory=dict)
 

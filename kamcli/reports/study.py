@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from itertools import count
 from typing import Any, NamedTuple
 
-from kamcli.reports import page
+from kamcli.reports import page, proof
 from kamcli.reports.captions import CAPTIONS
 from kamcli.reports.citations import works_used
 from kamcli.reports.findings import Summary, findings, stage_facts
@@ -47,6 +47,8 @@ _STAGE_TITLES = {
     "elliptic-nf": "The elliptic normal form",
     "kolmogorov-nf": "The search for the KAM torus",
     "validate": "The validation",
+    "three-body": "The torus of the three bodies",
+    "prove": "The proof",
 }
 
 
@@ -96,9 +98,9 @@ def _verdict(summary: Summary | None, is_planetary: bool) -> list[Html]:
 def _stages(stages: Mapping[str, StageRecord], time: str) -> list[Html]:
     parts, numbers = [], count(1)
     for stage, record in stages.items():
-        content = stage_facts(record.summary, time)
+        content = proof.statement(record.summary) if stage == "prove" else stage_facts(record.summary, time)
         for name, png in record.images.items():
-            title, text = CAPTIONS[name]
+            title, text = (CAPTIONS | proof.CAPTIONS)[name]
             content.append(
                 page.figure(png, f"Figure {next(numbers)}. {title} ({stage}/{name}.png). {text}", title)
             )

@@ -77,7 +77,7 @@ def stages_in(study: Path) -> dict[str, Stored | DamagedArtifactError]:
 
 def _latest(study: Path) -> Stored:
     """Stages left over from an earlier run give way to those that the last run reached."""
-    stages = list(stages_in(study).values())
+    stages = [stage for name, stage in stages_in(study).items() if name not in routes.FOLLOW_UPS]
     if not stages and (study / POINTS).is_dir():
         raise InputError(
             f"{study} holds a sweep; give a point's folder, from the column `folder` of {TABLE}."

@@ -13,8 +13,19 @@ from kamcli.errors import NoTorusError
 from kamcli.problems.problem import RESOLVED, config_of
 from kamcli.problems.work import Watcher, Work
 from kamcli.records import StudySummary
-from kamcli.stages import birkhoff_nf, elliptic_nf, expand, find_periodic, kolmogorov_nf, secular, validate
+from kamcli.stages import (
+    birkhoff_nf,
+    elliptic_nf,
+    expand,
+    find_periodic,
+    kolmogorov_nf,
+    prove,
+    secular,
+    three_body,
+    validate,
+)
 from kamcli.studies import routes
+from kamcli.tori.torus import Torus
 
 _COMPUTATIONS: dict[str, Callable[[Work], None]] = {
     "expand": expand.compute,
@@ -24,6 +35,8 @@ _COMPUTATIONS: dict[str, Callable[[Work], None]] = {
     "elliptic-nf": elliptic_nf.compute,
     "kolmogorov-nf": kolmogorov_nf.compute,
     "validate": validate.compute,
+    "three-body": three_body.compute,
+    "prove": prove.compute,
 }
 _CARRIED_ARRAYS = ("variables", "model_", "section_", "periodic_")
 _CARRIED_KEYS = ("warnings", "model_error")
@@ -61,10 +74,20 @@ def settings_for(stage: str, config: Config, previous: Artifact | None) -> dict[
     return settings | {RESOLVED: resolved}
 
 
-def compute(stage: str, settings: dict[str, Any], previous: Artifact | None, watcher: Watcher) -> Artifact:
+def compute(
+    stage: str,
+    settings: dict[str, Any],
+    previous: Artifact | None,
+    watcher: Watcher,
+    neighbour: Torus | None = None,
+) -> Artifact:
     """A stage that finds that there is no torus gives an artifact too, whose summary has the verdict."""
     work = Work(
-        config_of(settings), previous, watcher, settings[RESOLVED].get("tolerance", defaults.TOLERANCE)
+        config_of(settings),
+        previous,
+        watcher,
+        settings[RESOLVED].get("tolerance", defaults.TOLERANCE),
+        neighbour,
     )
     if previous:
         work.arrays = {name: a for name, a in previous.arrays.items() if name.startswith(_CARRIED_ARRAYS)}
@@ -91,7 +114,7 @@ def _finite(value: Any) -> Any:
 
 
 def has_failed(artifact: Artifact) -> bool:
-    return bool(artifact.summary.get("verdict", "torus") != "torus")
+    return artifact.summary.get("verdict", "torus") != "torus" or not artifact.summary.get("proved", True)
 
 
 def conclusion(name: str, artifact: Artifact) -> StudySummary:
@@ -108,12 +131,16 @@ def conclusion(name: str, artifact: Artifact) -> StudySummary:
     return cast(StudySummary, unreached | summary)
 
 
-def run_in_memory(config: Config, watcher: Watcher | None = None) -> list[Artifact]:
-    """The artifacts of a whole study, up to the stage that ends it."""
+def run_in_memory(
+    config: Config, watcher: Watcher | None = None, neighbour: Torus | None = None
+) -> list[Artifact]:
+    """The artifacts of a whole study, up to the stage that ends it. `neighbour` is a torus nearby."""
     done: dict[str | None, Artifact] = {}
     for stage in routes.route(config):
         previous = done.get(routes.predecessor(stage, config))
-        done[stage] = compute(stage, settings_for(stage, config, previous), previous, watcher or Watcher())
+        done[stage] = compute(
+            stage, settings_for(stage, config, previous), previous, watcher or Watcher(), neighbour
+        )
         if has_failed(done[stage]):
             break
     return list(done.values())

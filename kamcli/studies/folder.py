@@ -15,13 +15,13 @@ from kamcli.artifacts import (
     load_artifact,
     publishing,
     write_artifact,
-    write_csv,
     write_json,
+    write_text,
 )
 from kamcli.artifacts.files import explaining_write_failures
 from kamcli.records import StudySummary
 from kamcli.studies.file_names import SUMMARY, SUPERSEDED
-from kamcli.studies.tables import stage_tables
+from kamcli.studies.tables import stage_files
 
 
 def stored_summary(folder: Path) -> dict[str, Any]:
@@ -57,14 +57,14 @@ class StudyFolder:
     def is_complete(self, artifact: Artifact) -> bool:
         """Whether the tables and figures stand beside a stored artifact."""
         folder = self.path / artifact.stage
-        has_tables = all((folder / name).exists() for name in stage_tables(artifact))
+        has_tables = all((folder / name).exists() for name in stage_files(artifact))
         return has_tables and all(any(folder.glob(f"*.{suffix}")) for suffix in self.formats)
 
     def publish(self, artifact: Artifact) -> None:
         with publishing(self.path / artifact.stage) as draft:
             write_artifact(draft, artifact)
-            for name, (header, rows) in stage_tables(artifact).items():
-                write_csv(draft / name, header, rows)
+            for name, text in stage_files(artifact).items():
+                write_text(draft / name, text)
             if self.formats:
                 from kamcli.studies.illustration import draw_stage  # Matplotlib is slow to import.
 

@@ -11,7 +11,7 @@ from kamcli.config import Config, config_from_mapping
 from kamcli.errors import InputError
 from kamcli.problems.problem import RESOLVED, config_of
 from kamcli.studies import routes
-from kamcli.studies.chain import section_settings
+from kamcli.studies.chain import has_failed, section_settings
 from kamcli.studies.folder import StudyFolder
 
 FROM_ELSEWHERE = "predecessor_from_elsewhere"
@@ -46,7 +46,7 @@ class Source:
         if config.is_whole:
             return config
         for stage in reversed(earlier):
-            if stage != "birkhoff-nf" and (artifact := self._load(stage, config)):
+            if stage not in routes.ASIDE and (artifact := self._load(stage, config)):
                 stored = {key: value for key, value in artifact.settings.items() if key != RESOLVED}
                 return config_from_mapping(
                     stored | {k: v for k, v in config.to_mapping().items() if v is not None}
@@ -75,6 +75,13 @@ class Source:
                 f"{outrun} in {self.path} is stale: the stage before it was run again", outrun, given
             )
         return artifact
+
+    def ending(self, given: Config, config: Config) -> Artifact:
+        """The artifact that ends the study: that of `validate`, unless an earlier stage said no."""
+        for stage in [] if self.is_one_stage else routes.lineage("validate", config)[:-1]:
+            if (artifact := self._load(stage, given)) and has_failed(artifact):
+                return self.current(stage, given, config)
+        return self.current("validate", given, config)
 
     def _first_missing(self, stage: str, config: Config) -> str:
         return next((s for s in routes.lineage(stage, config) if not (self.path / s).exists()), stage)

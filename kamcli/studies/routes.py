@@ -10,8 +10,14 @@ SECTIONS = {
     "elliptic-nf": ("elliptic_nf",),
     "kolmogorov-nf": ("kolmogorov_nf",),
     "validate": ("validate",),
+    "three-body": ("three_body",),
+    "prove": ("prove",),
 }
 STAGES = tuple(SECTIONS)
+FOLLOW_UPS = ("three-body", "prove")
+"""They read the artifact that ends a study, whatever its verdict. Their own no leaves that alone."""
+ASIDE = ("birkhoff-nf", *FOLLOW_UPS)
+"""The stages that the verdict does not rest on."""
 
 
 def torus_stage(config: Config) -> str:
@@ -33,11 +39,13 @@ def why_not(stage: str, config: Config) -> str | None:
         return None
     if stage == "secular":
         return "only a planetary system has a secular model"
+    if stage == "three-body":
+        return "only a planetary system has a three-body problem"
     if stage == "birkhoff-nf":
         return "it needs an equilibrium, so Cartesian pairs alone" if hamiltonian.action_angle else None
     if torus is None:
         return "the config has no torus section"
-    if stage in ("validate", torus_stage(config)):
+    if stage in ("validate", "prove", torus_stage(config)):
         return None
     if config.wants_elliptic_torus:
         return "the torus is an elliptic one, which elliptic-nf builds from the expansion"
@@ -56,6 +64,7 @@ def predecessor(stage: str, config: Config) -> str | None:
         "elliptic-nf": "find-periodic" if has_section else model,
         "kolmogorov-nf": "elliptic-nf" if through_orbit else model,
         "validate": torus_stage(config),
+        **dict.fromkeys(FOLLOW_UPS, "validate"),
     }.get(stage, model)
 
 
@@ -66,10 +75,15 @@ def lineage(stage: str, config: Config) -> list[str]:
 
 
 def route(config: Config) -> list[str]:
-    """The stages of a whole study, in order."""
+    """The stages of a whole study, in order, without its follow-ups."""
     has_torus = why_not("validate", config) is None
     wanted = set(lineage("validate" if has_torus else "expand", config))
     asked = not has_torus or "birkhoff_nf" in config.given or config.kolmogorov_nf.start == "birkhoff"
     if asked and why_not("birkhoff-nf", config) is None:
         wanted.add("birkhoff-nf")
     return [stage for stage in STAGES if stage in wanted]
+
+
+def follow_ups(config: Config) -> list[str]:
+    """Those that the config asks for, by having their section."""
+    return [s for s in FOLLOW_UPS if SECTIONS[s][0] in config.given and why_not(s, config) is None]

@@ -10,7 +10,7 @@ from kamcli.arrays import Array, under
 from kamcli.artifacts import Artifact
 from kamcli.dynamics.integrator import integrate, trajectory
 from kamcli.dynamics.sections import Section, crossings, natural_sections, neighbouring_orbits
-from kamcli.figures import convergence, histories, portraits, sections, sizes
+from kamcli.figures import convergence, histories, portraits, proof, sections, sizes
 from kamcli.figures.notation import Notation
 from kamcli.planets.models.choice import coefficient_sizes
 from kamcli.problems.problem import RESOLVED, Problem, stored_section
@@ -199,5 +199,7 @@ FIGURES: dict[str, dict[str, Drawing]] = {
         "error": Subject.error,
         "three-body": Subject.three_body,
     },
+    "three-body": {},
+    "prove": {"margin": lambda subject: proof.margin(subject.summary)},
 }
 """By stage and file name, in the report's order."""

@@ -1,10 +1,10 @@
 """A study on disk: one stage at a time, or all that are out of date."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from kamcli import __version__
 from kamcli.artifacts import Artifact, output_lock
@@ -17,6 +17,18 @@ from kamcli.studies.feasibility import check_feasible
 from kamcli.studies.file_names import REPORT, SUMMARY
 from kamcli.studies.folder import StudyFolder, ran_out_of_time
 from kamcli.studies.predecessors import FROM_ELSEWHERE, Source, ancestry
+
+
+class Outcome(NamedTuple):
+    """What a command answered: the study's summary, if it ended the study, and the follow-ups that it ran."""
+
+    summary: StudySummary | None = None
+    follow_ups: Sequence[Artifact] = ()
+
+    @property
+    def is_no(self) -> bool:
+        is_refused = self.summary is not None and self.summary["verdict"] != "torus"
+        return is_refused or any(map(chain.has_failed, self.follow_ups))
 
 
 @dataclass(frozen=True)
@@ -33,40 +45,51 @@ class Study:
     def _source(self) -> Source:
         return Source(self.elsewhere or self.folder.path, self.command)
 
-    def step(self, stage: str) -> StudySummary | None:
-        """Run one stage. Returns the study's summary if this stage ends it."""
+    def step(self, stage: str) -> Outcome:
+        """Run one stage."""
         config = self._source.completed(self.given, routes.STAGES[: routes.STAGES.index(stage)])
         if reason := routes.why_not(stage, config):
             self.watcher.notice(f"{stage} does not apply: {reason}.")
-            return None
+            return Outcome()
         check_feasible(config, [stage])
         before = routes.predecessor(stage, config)
         with self._holding_folder():
+            if stage in routes.FOLLOW_UPS:
+                ending = self._source.ending(self.given, config)
+                follow_up = self._make(stage, config, ending)
+                self._conclude(self._with_ancestry(ending))
+                return Outcome(follow_ups=[follow_up])
             previous = self._source.current(before, self.given, config) if before else None
             if previous and chain.has_failed(previous):
                 self.folder.retire("validate")
-                return self._conclude([previous])
+                return Outcome(self._conclude([previous]))
             artifact = self._make(stage, config, previous)
             if stage != "validate" and not chain.has_failed(artifact):
-                return None
-            earlier = [before for _, before in ancestry(self.folder.path, artifact)]
-            return self._conclude([*reversed(earlier), artifact])
+                return Outcome()
+            return Outcome(self._conclude(self._with_ancestry(artifact)))
 
-    def run(self) -> StudySummary | None:
-        """Run the stages that apply and are out of date. Returns the study's summary if it names a torus."""
+    def run(self) -> Outcome:
+        """Run the stages that apply and are out of date, then the follow-ups that the config asks for."""
         config = self._source.completed(self.given, routes.STAGES)
         stages = routes.route(config)
-        check_feasible(config, stages)
+        check_feasible(config, [*stages, *routes.follow_ups(config)])
         done: dict[str | None, Artifact] = {}
         with self._holding_folder():
             for stage in stages:
-                previous = done.get(routes.predecessor(stage, config))
-                done[stage] = self._reuse(stage, config, previous) or self._make(
-                    stage, config, previous, True
-                )
+                done[stage] = self._up_to_date(stage, config, done.get(routes.predecessor(stage, config)))
                 if chain.has_failed(done[stage]):
                     break
-            return self._conclude(list(done.values()))
+            artifacts = list(done.values())
+            # The verdict is on disk before a follow-up starts, since that may take long.
+            summary = self._conclude(artifacts)
+            follow_ups = [self._up_to_date(s, config, artifacts[-1]) for s in routes.follow_ups(config)]
+            return Outcome(self._conclude(artifacts) if follow_ups else summary, follow_ups)
+
+    def _up_to_date(self, stage: str, config: Config, previous: Artifact | None) -> Artifact:
+        return self._reuse(stage, config, previous) or self._make(stage, config, previous, beside=True)
+
+    def _with_ancestry(self, artifact: Artifact) -> list[Artifact]:
+        return [*reversed([before for _, before in ancestry(self.folder.path, artifact)]), artifact]
 
     @contextmanager
     def _holding_folder(self) -> Iterator[None]:
@@ -100,7 +123,9 @@ class Study:
         """`beside` says that the predecessor is in this folder, wherever it first came from."""
         settings, stored = chain.settings_for(stage, config, previous), self.folder.stored(stage)
         # From here on a kill must not leave the old verdict looking like the answer to the new question.
-        is_new_question = stage != "birkhoff-nf" and not (stored and _is_current(stored, settings, previous))
+        is_new_question = stage not in routes.ASIDE and not (
+            stored and _is_current(stored, settings, previous)
+        )
         retired = self.folder.retire(SUMMARY, REPORT) if is_new_question else []
         try:
             artifact = chain.compute(stage, settings, previous, self.watcher)
@@ -114,14 +139,17 @@ class Study:
         return artifact
 
     def _replace(self, artifact: Artifact, stored: Artifact | None) -> None:
-        if artifact.stage != "birkhoff-nf" and not (stored and stored.digest == artifact.digest):
-            self.folder.retire(SUMMARY, REPORT, *(["validate"] if artifact.stage != "validate" else []))
+        if artifact.stage not in routes.ASIDE and not (stored and stored.digest == artifact.digest):
+            later = routes.STAGES[routes.STAGES.index("validate") + (artifact.stage == "validate") :]
+            self.folder.retire(SUMMARY, REPORT, *later)
         self.folder.publish(artifact)
 
     def _conclude(self, artifacts: list[Artifact]) -> StudySummary | None:
         last, name = artifacts[-1], self.given.name
+        stored = map(self.folder.stored, routes.FOLLOW_UPS)
+        follow_ups = [artifact for artifact in stored if artifact and artifact.predecessor == last.digest]
         summary = chain.conclusion(name, last) if "verdict" in last.summary else None
-        self.folder.conclude(name, summary, artifacts)
+        self.folder.conclude(name, summary, [*artifacts, *follow_ups])
         return summary
 
 

@@ -24,6 +24,8 @@ HEADINGS = {
     "`kolmogorov_nf.continuation`": "Continuation",
     "`birkhoff_nf`": "BirkhoffNormalForm",
     "`validate`": "Validate",
+    "`three_body`": "ThreeBody",
+    "`prove`": "Prove",
     "Grids": "Steps",
     "Random draws": "Draws",
     "Uniform uncertainties": "Interval",
