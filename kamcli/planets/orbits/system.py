@@ -1,4 +1,4 @@
-"""A star with two planets, as a config gives it, and its Cartesian state."""
+"""A star with its planets, as a config gives it, and its Cartesian state."""
 
 import math
 from collections.abc import Mapping
@@ -9,42 +9,26 @@ import numpy as np
 
 from kamcli.arrays import Array
 from kamcli.errors import InputError
-from kamcli.planets.orbits.kepler import plane_motion, to_space
-from kamcli.planets.units import DAYS_PER_YEAR, GRAVITY, JUPITER_MASS
+from kamcli.planets.orbits.planet import STAND_IN_MASS, Planet
+from kamcli.planets.units import DAYS_PER_YEAR, GRAVITY, JUPITER_MASS, SOLAR_RADIUS
 
 FRAMES = ("canonical", "astrocentric", "jacobi")
-
-
-@dataclass(frozen=True)
-class Planet:
-    """A true mass in solar masses, a in AU, and angles in radians on the plane of the sky."""
-
-    name: str
-    mass: float
-    a: float
-    e: float
-    inclination: float
-    node: float
-    omega: float
-    mean_anomaly: float
-
-    def state(self, central_mass: float) -> tuple[Array, Array]:
-        position, velocity = plane_motion(self.e, self.omega, np.array(self.mean_anomaly))
-        speed = math.sqrt(GRAVITY * central_mass / self.a)
-        return (
-            self.a * to_space(position, self.inclination, self.node),
-            speed * to_space(velocity, self.inclination, self.node),
-        )
+_DEFAULT_NAMES = "bcdefghi"
 
 
 @dataclass(frozen=True)
 class PlanetarySystem:
-    """The inner planet comes first. `frame` says which coordinates the elements describe."""
+    """The planets run from the inside out. `frame` says which coordinates the elements describe.
+
+    The star's equator is the invariable plane, and `star_radius`, in AU, is the radius to which `j2` refers.
+    """
 
     star_mass: float
-    planets: tuple[Planet, Planet]
+    planets: tuple[Planet, ...]
     frame: str = "jacobi"
     relativity: bool = False
+    j2: float = 0.0
+    star_radius: float = 0.0
 
     @classmethod
     def from_mapping(cls, mapping: Mapping[str, Any]) -> "PlanetarySystem":
@@ -55,21 +39,30 @@ class PlanetarySystem:
         if frame not in FRAMES:
             raise InputError(f"system.frame is {frame!r}; use one of {', '.join(FRAMES)}.")
         entries = [_present(entry) for entry in section.get("planets", ())]
-        if len(entries) != 2:
-            raise InputError(f"system.planets lists {len(entries)} planets; give exactly two.")
-        keyed = [(f"system.planets.{i}", {"name": "bc"[i]} | entry) for i, entry in enumerate(entries)]
+        if not 2 <= len(entries) <= len(_DEFAULT_NAMES):
+            raise InputError(f"system.planets lists {len(entries)} planets; give from two to eight.")
+        if all(entry.get("mass") == 0 for entry in entries):
+            raise InputError("All system.planets are massless, so nothing moves; give one of them a mass.")
+        keyed = [(f"system.planets.{i}", {"name": _DEFAULT_NAMES[i]} | e) for i, e in enumerate(entries)]
         keyed.sort(key=lambda item: _axis(item[1], item[0], star_mass))
         planets: list[Planet] = []
-        for side, (key, entry) in zip((-1, 1), keyed, strict=True):
-            inside = planets[0].mass if planets and frame == "jacobi" else 0.0
-            planets.append(_planet(entry, key, _plane(section, entry, key, side), star_mass + inside))
-        if planets[0].name == planets[1].name:
-            raise InputError(f"Both system.planets have the name {planets[0].name!r}; rename one.")
-        return cls(star_mass, (planets[0], planets[1]), frame, bool(section.get("relativity", False)))
+        for place, (key, entry) in enumerate(keyed):
+            inside = sum(planet.mass for planet in planets) if frame == "jacobi" else 0.0
+            plane = _plane(section, entry, key, side=1 if place % 2 else -1)
+            planets.append(_planet(entry, key, plane, star_mass, star_mass + inside))
+            if planets[-1].name in (planet.name for planet in planets[:-1]):
+                raise InputError(f"Two system.planets have the name {planets[-1].name!r}; rename one.")
+        relativity = bool(section.get("relativity", False))
+        return cls(star_mass, tuple(planets), frame, relativity, *_figure(section, planets))
 
     @property
-    def names(self) -> tuple[str, str]:
-        return self.planets[0].name, self.planets[1].name
+    def names(self) -> tuple[str, ...]:
+        return tuple(planet.name for planet in self.planets)
+
+    @property
+    def massless(self) -> tuple[bool, ...]:
+        """Which planets pull on nothing, to round-off."""
+        return tuple(planet.mass <= STAND_IN_MASS * self.star_mass for planet in self.planets)
 
     @property
     def masses(self) -> Array:
@@ -98,12 +91,14 @@ class PlanetarySystem:
         if self.frame == "canonical":
             return states[:, 0], self.reduced_masses[:, None] * states[:, 1]
         if self.frame == "jacobi":
-            states[1] += masses[0] / central[0] * states[0]
+            inner_barycentres = np.cumsum((masses / central)[:, None, None] * states, axis=0)
+            states[1:] += inner_barycentres[:-1]
         star_velocity = -masses @ states[:, 1] / (self.star_mass + masses.sum())
         return states[:, 0], masses[:, None] * (states[:, 1] + star_velocity)
 
     def to_arrays(self) -> dict[str, Array]:
-        return {
+        figure = {"j2": np.array(self.j2), "star_radius": np.array(self.star_radius)}
+        return (figure if self.star_radius else {}) | {
             "star_mass": np.array(self.star_mass),
             "frame": np.array(self.frame),
             "relativity": np.array(self.relativity),
@@ -114,9 +109,13 @@ class PlanetarySystem:
     @classmethod
     def from_arrays(cls, arrays: Mapping[str, Array]) -> "PlanetarySystem":
         rows = zip(arrays["planet_names"].tolist(), arrays["planet_elements"].tolist(), strict=True)
-        inner, outer = (Planet(name, *values) for name, values in rows)
         return cls(
-            float(arrays["star_mass"]), (inner, outer), str(arrays["frame"]), bool(arrays["relativity"])
+            float(arrays["star_mass"]),
+            tuple(Planet(name, *values) for name, values in rows),
+            str(arrays["frame"]),
+            bool(arrays["relativity"]),
+            float(arrays.get("j2", 0.0)),
+            float(arrays.get("star_radius", 0.0)),
         )
 
 
@@ -175,10 +174,27 @@ def _plane(section: Mapping[str, Any], entry: Mapping[str, Any], key: str, side:
     return _tilt(entry, "inclination", key), _number(entry, "node", key)
 
 
-def _planet(entry: Mapping[str, Any], key: str, plane: tuple[float, float], mass_inside: float) -> Planet:
+def _figure(section: Mapping[str, Any], planets: list[Planet]) -> tuple[float, float]:
+    """J₂, and the star's radius in AU."""
+    j2 = _number(section, "j2", "system", 0.0)
+    if not j2 and "star_radius" not in section:
+        return 0.0, 0.0
+    radius = _positive(section, "star_radius", "system") * SOLAR_RADIUS
+    nearest = min(planets, key=lambda planet: planet.a * (1 - planet.e))
+    if radius >= (pericentre := nearest.a * (1 - nearest.e)):
+        raise InputError(
+            f"system.star_radius is {radius:.3g} AU, so planet {nearest.name} dives into the star at "
+            f"{pericentre:.3g} AU; give the radius in solar radii, and check a and e."
+        )
+    return j2, radius
+
+
+def _planet(
+    entry: Mapping[str, Any], key: str, plane: tuple[float, float], star_mass: float, mass_inside: float
+) -> Planet:
     inclination, node = map(math.radians, plane)
     kind = _one_of(entry, "mass", "min_mass", key)
-    mass = _positive(entry, kind, key) * JUPITER_MASS
+    mass = STAND_IN_MASS * star_mass if entry.get("mass") == 0 else _positive(entry, kind, key) * JUPITER_MASS
     if kind == "min_mass":
         if math.sin(inclination) < 1e-6:
             raise InputError(f"{key}.min_mass fixes no mass for an orbit seen face-on; give mass instead.")

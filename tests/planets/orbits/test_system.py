@@ -2,6 +2,7 @@ import copy
 
 import numpy as np
 import pytest
+import rebound
 from planets.systems import UPSILON_ANDROMEDAE, hd4732
 
 from kamcli.errors import InputError
@@ -29,10 +30,14 @@ def test_hd4732_has_the_reference_poincare_variables():
 
 @pytest.mark.parametrize("frame", ["astrocentric", "jacobi"])
 @pytest.mark.parametrize("e", [0, 0.6])
-def test_cartesian_state_agrees_with_rebound(frame, e):
-    rebound = pytest.importorskip("rebound")
+@pytest.mark.parametrize("count", [2, 3, 8])
+def test_cartesian_state_agrees_with_rebound(frame, e, count):
     section = copy.deepcopy(UPSILON_ANDROMEDAE) | {"frame": frame}
     section["planets"][0]["e"] = e
+    for index, values in enumerate(np.random.default_rng(count).random((count - 2, 7))):
+        keys = ("mass", "a", "e", "inclination", "omega", "node", "mean_anomaly")
+        scaled = values * [5, 9, 0.5, 180, 360, 360, 360]
+        section["planets"].append({"name": f"p{index}", **dict(zip(keys, scaled, strict=True))})
     system = PlanetarySystem.from_mapping(section)
     simulation = rebound.Simulation()
     simulation.G = 4 * np.pi**2
@@ -85,6 +90,36 @@ def test_planets_in_any_order_and_periods_in_the_jacobi_frame():
     assert PlanetarySystem.from_arrays(system.to_arrays()) == system
 
 
+def circular(masses, **settings):
+    planets = [{"mass": mass, "a": 2.0**-index, "e": 0} for index, mass in enumerate(masses)]
+    return PlanetarySystem.from_mapping({"star_mass": 2, "planets": planets, **settings})
+
+
+@pytest.mark.parametrize("angle", [0, 7, 180])
+def test_the_mutual_inclination_is_the_angle_between_neighbours(angle):
+    system = circular([1] * 5, mutual_inclination=angle, frame="canonical")
+    normals = np.cross(*system.canonical_state())
+    normals /= np.linalg.norm(normals, axis=1, keepdims=True)
+    assert system.names == tuple("fedcb")
+    assert (normals[1:] * normals[:-1]).sum(axis=1) == pytest.approx([np.cos(np.radians(angle))] * 4)
+
+
+def test_a_massless_body_leaves_the_others_alone():
+    alone, beside = (circular(masses, mutual_inclination=0) for masses in ([1, 3], [1, 3, 0]))
+    assert beside.massless == (True, False, False)
+    assert np.array(beside.canonical_state())[:, 1:] == pytest.approx(
+        np.array(alone.canonical_state()), abs=1e-14
+    )
+    with pytest.raises(InputError, match="give one of them a mass"):
+        circular([0, 0], mutual_inclination=0)
+
+
+def test_an_oblate_star_with_many_planets_is_stored_whole():
+    system = circular([1, 0, 2], mutual_inclination=3, j2=2e-7, star_radius=2)
+    assert (system.j2, system.star_radius) == pytest.approx((2e-7, 0.00930093))
+    assert PlanetarySystem.from_arrays(system.to_arrays()) == system
+
+
 @pytest.mark.parametrize(
     ("system_change", "planet_change", "message"),
     [
@@ -100,6 +135,8 @@ def test_planets_in_any_order_and_periods_in_the_jacobi_frame():
         ({"mutual_inclination": 180}, {}, "face-on"),
         ({"frame": "barycentric"}, {}, "system.frame"),
         ({"star_mass": 0}, {}, "system.star_mass"),
+        ({"j2": 1e-4}, {}, "system.star_radius is missing"),
+        ({"j2": 1e-4, "star_radius": 700_000}, {}, "planet b dives into the star"),
     ],
 )
 def test_contradictory_input_names_the_key(system_change, planet_change, message):
