@@ -42,7 +42,7 @@ def test_import_takes_missing_values_from_its_options():
         ("--omega 85", "write it like b=85"),
         ("--omega b=x", "--omega: 'x' is not a finite number"),
         ("--value b.omeg=1", "did you mean 'omega'?"),
-        ("--omega sweep --mutual-inclination 200", "mutual_inclination: must be below 180"),
+        ("--omega sweep --mutual-inclination 200", "mutual_inclination: must be at most 180"),
     ],
 )
 def test_import_refuses_bad_options(options, expected):
