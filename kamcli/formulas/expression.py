@@ -11,7 +11,8 @@ import numpy as np
 from kamcli.arrays import Array
 from kamcli.errors import InputError
 
-FUNCTIONS = ("exp", "log", "sin", "cos")
+FUNCTIONS = ("exp", "log", "sin", "cos", "tan", "sinh", "cosh", "tanh", "asin", "acos", "atan")
+"""`math` and NumPy know each by this name."""
 _LARGEST_EXPANDED_POWER = 64
 
 
@@ -130,7 +131,19 @@ class Graph:
                 return self.power(operands[0], -1)
             case "sin":
                 return self.call("cos", operands[0])
-        return self.scale(-1, self.call("sin", operands[0]))
+            case "cos":
+                return self.scale(-1, self.call("sin", operands[0]))
+            case "sinh" | "cosh":
+                return self.call("cosh" if operation == "sinh" else "sinh", operands[0])
+            case "tan" | "tanh":
+                return self._one_plus_square(1 if operation == "tan" else -1, position)
+            case "atan":
+                return self.power(self._one_plus_square(1, operands[0]), -1)
+        slope_of_asin = self.power(self._one_plus_square(-1, operands[0]), -0.5)
+        return self.scale(1 if operation == "asin" else -1, slope_of_asin)
+
+    def _one_plus_square(self, sign: int, node: int) -> int:
+        return self.add(self.constant(1), self.scale(sign, self.power(node, 2)))
 
 
 class _Symbol:
@@ -155,7 +168,7 @@ class _Symbol:
         return _Symbol(self.graph, self.graph.power(self.node, exponent))
 
     def __array_ufunc__(self, ufunc: np.ufunc, method: str, *inputs: Any) -> "_Symbol":
-        return _Symbol(self.graph, self.graph.call(ufunc.__name__, self.node))
+        return _Symbol(self.graph, self.graph.call(ufunc.__name__.replace("arc", "a"), self.node))
 
 
 @dataclass(frozen=True)

@@ -11,7 +11,10 @@ from kamcli.formulas.expression import FUNCTIONS, Expression, Graph
 
 DEEPEST_NESTING = 100
 LARGEST_EXPONENT = 1000
-RESERVED_NAMES = ("pi", "sqrt", *FUNCTIONS)
+FUNCTION_NAMES = ("sqrt", "ln", *FUNCTIONS)
+RESERVED_NAMES = ("pi", "sqrt", "exp", "log", "sin", "cos")
+"""The other functions' names are free for variables and parameters: only a '(' after one makes it a call."""
+TIME = "t"
 _TOKEN = re.compile(
     r"(?P<number>(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?)|(?P<name>[^\W\d]\w*)"
     r"|(?P<symbol>\*\*|[-+*/^()])|(?P<other>\S)"
@@ -33,6 +36,11 @@ def parse_expression(text: str, variables: Sequence[str], parameters: Mapping[st
     if parser.token.kind != "end":
         parser.fail_after_operand()
     return Expression(parser.graph, root)
+
+
+def names_in(text: str) -> set[str]:
+    """The names that a formula mentions, whether or not it is sound."""
+    return {match.group() for match in _TOKEN.finditer(text) if match.lastgroup == "name"}
 
 
 class _Parser:
@@ -134,15 +142,16 @@ class _Parser:
             found = "the formula ends" if token.kind == "end" else f"found {token.text!r}"
             self.fail(f"expected a number, a name or '(', but {found}", token)
         self.take()
-        if token.text in self.names:
+        if token.text in self.names and not (token.text in FUNCTION_NAMES and self.token.text == "("):
             return self.names[token.text]
-        if token.text not in RESERVED_NAMES:
+        if token.text not in FUNCTION_NAMES:
             self.fail_on_unknown_name(token)
         if self.token.text != "(":
             self.fail(f"write {token.text}(...) with parentheses", self.token)
         if token.text == "sqrt":
             return self.build(token, self.graph.power, self.parenthesised(), 0.5)
-        return self.build(token, self.graph.call, token.text, self.parenthesised())
+        function = "log" if token.text == "ln" else token.text
+        return self.build(token, self.graph.call, function, self.parenthesised())
 
     def parenthesised(self) -> int:
         self.take()
@@ -155,7 +164,7 @@ class _Parser:
     def fail_on_unknown_name(self, token: _Token) -> NoReturn:
         name = token.text[:_CONTEXT]
         if self.token.text == "(":
-            self.fail(f"unknown function {name!r}; the functions are {', '.join(RESERVED_NAMES[1:])}", token)
+            self.fail(f"unknown function {name!r}; the functions are {', '.join(FUNCTION_NAMES)}", token)
         nearest = difflib.get_close_matches(name, list(self.names), n=1)
         hint = f"did you mean {nearest[0]!r}? If not, " if nearest else ""
         self.fail(f"unknown name {name!r}; {hint}declare it as a variable or under parameters", token)

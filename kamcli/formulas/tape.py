@@ -7,15 +7,15 @@ from typing import NamedTuple
 import numpy as np
 
 from kamcli.arrays import Array
-from kamcli.formulas.expression import Graph
+from kamcli.formulas.expression import FUNCTIONS, Graph
 from kamcli.kernels.compiling import kernel
 from kamcli.kernels.vectors import LANES, broadcast, load, multiply_add, store, zeros
 
 BATCH = 2 * LANES
 """Points per run of a program: register r holds its values at [r·BATCH, (r + 1)·BATCH)."""
 
-_SUM, _POWER, _EXP, _LOG, _SIN, _COS = range(6)
-_UNARY = {"power": _POWER, "exp": _EXP, "log": _LOG, "sin": _SIN, "cos": _COS}
+_SUM, _POWER, _EXP, _LOG, _SIN, _COS, _TAN, _SINH, _COSH, _TANH, _ASIN, _ACOS, _ATAN = range(13)
+_UNARY = dict(zip(("power", *FUNCTIONS), range(_POWER, _ATAN + 1), strict=True))
 _CACHE_LINE = 64
 
 
@@ -60,8 +60,16 @@ def run_program(code: Array, numbers: Array, registers: Array) -> None:
                     x = np.exp(x)
                 elif operation == _LOG:
                     x = np.log(x)
-                else:
+                elif operation <= _COS:
                     x = np.sin(x) if operation == _SIN else np.cos(x)
+                elif operation <= _SINH:
+                    x = np.tan(x) if operation == _TAN else np.sinh(x)
+                elif operation <= _TANH:
+                    x = np.cosh(x) if operation == _COSH else np.tanh(x)
+                elif operation <= _ACOS:
+                    x = np.arcsin(x) if operation == _ASIN else np.arccos(x)
+                else:
+                    x = np.arctan(x)
                 registers[out + lane] = x
         row = np.uint64(end)
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from kamcli.arrays import Array
 from kamcli.kernels.compiling import kernel
-from kamcli.series.monomials import Monomials
+from kamcli.series.monomials import Monomials, monomials
 
 
 @kernel
@@ -44,8 +44,8 @@ def _multiply(a: Array, b: Array, tails: Array, ranks: Array, rows_b: Array, out
 class Jet:
     """A real Taylor polynomial at each of several points: `coefficients[monomial, point]`.
 
-    Jets mix with numbers and with arrays of one value per point, and NumPy's `sqrt`, `exp`, `log`,
-    `sin` and `cos` accept them, so one formula serves arrays and jets alike.
+    Jets mix with numbers and with arrays of one value per point, and NumPy's elementary functions
+    accept them, so one formula serves arrays and jets alike.
     """
 
     def __init__(self, basis: Monomials, coefficients: Array) -> None:
@@ -111,10 +111,14 @@ class Jet:
                 return self
             half = self ** (exponent // 2)
             return half * half * self if exponent % 2 else half * half
-        terms = [self.value**exponent]
+        terms, reduced = [self.value**exponent], self._reduced()
         for n in range(1, self._most_factors() + 1):
-            terms.append(terms[-1] * (exponent - n + 1) / (n * self.value))
-        return self._compose(terms)
+            terms.append(terms[-1] * (exponent - n + 1) / (n * reduced.value))
+        return reduced._compose(terms)
+
+    def _reduced(self) -> "Jet":
+        """Over the power of two nearest to its value, so that high powers overflow in no units."""
+        return self * np.ldexp(1.0, -np.frexp(self.value)[1])
 
     def sqrt(self) -> "Jet":
         return self**0.5
@@ -123,8 +127,9 @@ class Jet:
         return self._compose_cycle([np.exp(self.value)])
 
     def log(self) -> "Jet":
-        rest = [-((-self.value) ** -n) / n for n in range(1, self._most_factors() + 1)]
-        return self._compose([np.log(self.value), *rest])
+        reduced = self._reduced()
+        rest = [-((-reduced.value) ** -n) / n for n in range(1, self._most_factors() + 1)]
+        return reduced._compose([np.log(self.value), *rest])
 
     def sin(self) -> "Jet":
         sine, cosine = np.sin(self.value), np.cos(self.value)
@@ -133,6 +138,42 @@ class Jet:
     def cos(self) -> "Jet":
         sine, cosine = np.sin(self.value), np.cos(self.value)
         return self._compose_cycle([cosine, -sine, -cosine, sine])
+
+    def sinh(self) -> "Jet":
+        return self._compose_cycle([np.sinh(self.value), np.cosh(self.value)])
+
+    def cosh(self) -> "Jet":
+        return self._compose_cycle([np.cosh(self.value), np.sinh(self.value)])
+
+    def tan(self) -> "Jet":
+        return self._solve_riccati(np.tan(self.value), 1)
+
+    def tanh(self) -> "Jet":
+        return self._solve_riccati(np.tanh(self.value), -1)
+
+    def arcsin(self) -> "Jet":
+        return self._integrate_binomial(np.arcsin(self.value), -1, -0.5)
+
+    def arccos(self) -> "Jet":
+        return -self._integrate_binomial(-np.arccos(self.value), -1, -0.5)
+
+    def arctan(self) -> "Jet":
+        return self._integrate_binomial(np.arctan(self.value), 1, -1.0)
+
+    def _solve_riccati(self, value: Array, sign: int) -> "Jet":
+        """The function with this value and f′ = 1 + sign·f²."""
+        terms = [value]
+        for n in range(self._most_factors()):
+            square = sum(terms[k] * terms[n - k] for k in range(n + 1))
+            terms.append(((n == 0) + sign * square) / (n + 1))
+        return self._compose(terms)
+
+    def _integrate_binomial(self, value: Array, sign: int, exponent: float) -> "Jet":
+        """The function with this value and f′(x) = (1 + sign·x²)^exponent."""
+        count = self._most_factors()
+        x = Jet.variable(monomials((1,), max(count, 1)), 0, self.value)
+        slopes = ((x * x * sign + 1.0) ** exponent).coefficients
+        return self._compose([value, *(slopes[n] / (n + 1) for n in range(count))])
 
     def __array_ufunc__(self, ufunc: np.ufunc, method: str, *inputs: Any) -> Any:
         if len(inputs) == 1:

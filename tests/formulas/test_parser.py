@@ -5,9 +5,11 @@ from contextlib import suppress
 
 import numpy as np
 import pytest
+import sympy
 
 from kamcli.errors import InputError
-from kamcli.formulas.parser import DEEPEST_NESTING, parse_expression
+from kamcli.formulas.expression import Graph
+from kamcli.formulas.parser import DEEPEST_NESTING, FUNCTION_NAMES, parse_expression
 from kamcli.formulas.tape import Tape
 
 X, Y = 0.7, -1.3
@@ -51,7 +53,7 @@ def test_values_follow_the_usual_precedence(text, expected):
         ("x + y¡)", "closes nothing"),
         ("0¡,5*x", "decimal point"),
         ("x + ¡yy", "did you mean 'y'"),
-        ("¡tan(x)", "unknown function"),
+        ("¡erf(x)", "unknown function"),
         ("sin ¡x", "parentheses"),
         ("x¡/0", "no finite real value"),
         ("¡log(-1)", "no finite real value"),
@@ -68,6 +70,24 @@ def test_errors_point_at_the_place(marked, words):
     first, excerpt, pointer = str(caught.value).split("\n")
     assert first.startswith(f"at character {len(before if after else before.rstrip()) + 1}:")
     assert excerpt[pointer.index("^") :][:3].strip() == after[:3].strip()
+
+
+@pytest.mark.parametrize("function", FUNCTION_NAMES)
+def test_each_function_and_its_derivatives_against_sympy(function):
+    text, symbols = f"{function}(x^2 - y/5)", sympy.symbols("x y")
+    exact, expression = sympy.sympify(text), parse(text)
+    graph = Graph()
+    root = expression.substitute(graph, [graph.variable(0), graph.variable(1)])
+    slope = graph.gradient(root, 2)[0]
+    found = Tape(graph, [root, slope, graph.gradient(slope, 2)[1]], 2)(np.array([X, Y]))
+    expected = sympy.lambdify(symbols, [exact, exact.diff(symbols[0]), exact.diff(*symbols)])(X, Y)
+    assert found == pytest.approx(expected, rel=1e-13)
+    assert parse(f"{function}(0.75)").evaluate([X, Y]) == pytest.approx(expected[0], rel=1e-13)
+
+
+def test_a_function_s_name_may_be_a_variable_s_or_a_parameter_s():
+    expression = parse_expression("tan*ln + tan(ln)", ["ln"], {"tan": 2.0})
+    assert expression.evaluate([X]) == pytest.approx(2 * X + math.tan(X))
 
 
 @pytest.mark.parametrize("opening", ["(", "-", "sin(", "x^", "x^-(", "2*("])

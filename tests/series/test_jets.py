@@ -14,6 +14,9 @@ FORMULAS = {
     "roots": lambda m, x, y: m.sqrt(x + y) + y**-1.5,
     "exponential": lambda m, x, y: m.exp(-x * y) + m.log(x + y),
     "waves": lambda m, x, y: m.sin(x + y) * m.cos(y),
+    "hyperbolic": lambda m, x, y: m.sinh(x + y) / m.cosh(y) + m.tanh(x - y),
+    "tangent": lambda m, x, y: m.tan(x + y / 2) + m.atan(x - y),
+    "arcs": lambda m, x, y: m.asin(x + y / 3) * m.acos(x - y / 4),
 }
 POINTS = np.array([[0.3, -0.2, 0.0], [1.1, 0.8, 2.0]])
 
@@ -41,6 +44,13 @@ def test_identities_hold_at_a_high_degree():
     u = x * y * 0.3 + y
     for rest in (np.sin(u) ** 2 + np.cos(u) ** 2 - 1, np.log(np.exp(u)) - u, np.sqrt(u) ** 2 - u):
         assert np.abs(rest.coefficients).max() < 1e-10
+
+
+@pytest.mark.parametrize("unit", [1e-40, 1e40])
+def test_powers_and_logarithms_overflow_in_no_units(unit):
+    y = variables(monomials((1, 1), 16))[1]
+    np.testing.assert_allclose((np.sqrt(y * unit) * unit**-0.5).coefficients, np.sqrt(y).coefficients)
+    np.testing.assert_allclose(np.log(y * unit).coefficients[1:], np.log(y).coefficients[1:])
 
 
 def test_arrays_act_as_constants_from_either_side():
