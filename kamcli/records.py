@@ -109,6 +109,8 @@ class Accuracy(TypedDict, total=False):
     """A torus against direct integration."""
 
     orbit_error: float
+    balanced_error: float
+    pair_error: float
     energy_error: float
     residual: float
     long_orbit_error: float
@@ -129,6 +131,8 @@ class StudySummary(PlanetaryMotion, Accuracy, total=False):
     method: Method
     frequencies: Numbers
     transverse_frequencies: Numbers
+    actions: Numbers
+    initial: dict[str, float]
     model_error: float
     attempts: list[Attempt]
     evidence: Evidence

@@ -14,6 +14,7 @@ from scipy.integrate import solve_ivp
 from kamcli.arrays import under
 from kamcli.cli.main import main
 from kamcli.config import config_from_mapping, load_config
+from kamcli.config.hamiltonian import Hamiltonian
 from kamcli.studies.chain import run_in_memory
 from kamcli.tori.torus import Torus
 
@@ -30,8 +31,8 @@ def study(name, *overrides):
 
 
 def outcome(expression, torus, **more):
-    """The last artifact for a formula. `cartesian` and `action_angle` are its pairs; the rest, sections."""
-    pairs = {key: more.pop(key) for key in ("cartesian", "action_angle", "parameters") if key in more}
+    """The last artifact for a formula. The keywords are other keys of `hamiltonian`, and sections."""
+    pairs = {key: more.pop(key) for key in Hamiltonian.model_fields if key in more}
     mapping = {"name": "test", "hamiltonian": {"expression": expression, **pairs}, "torus": torus, **more}
     return run_in_memory(config_from_mapping(mapping))[-1]
 

@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from kamcli.api import arguments
-from kamcli.arrays import Array, under
+from kamcli.arrays import Array, shown_in, under
 from kamcli.artifacts import MissingArtifactError, load_artifact
 from kamcli.errors import InputError, NoTorusError, Verdict
 from kamcli.studies.folder import StudyFolder, stored_summary
@@ -23,8 +23,8 @@ class Torus:
     """An invariant torus K(θ) as a Fourier series. The motion on it is K(frequencies·t)."""
 
     def __init__(self, arrays: Mapping[str, Array]) -> None:
-        self._torus = engine.Torus.from_arrays(under("torus", arrays))
-        self._variables = tuple(arrays["variables"].tolist())
+        self._torus, self._shown = engine.Torus.from_arrays(under("torus", arrays)), shown_in(arrays)
+        self._variables = tuple(arrays["variables"][self._shown].tolist())
 
     @property
     def variables(self) -> tuple[str, ...]:
@@ -47,7 +47,7 @@ class Torus:
         """K(θ), shape (..., frequencies) to (..., variables)."""
         names = [f"θ{number + 1}" for number in range(self._torus.dimension)]
         points = arguments.finite_array("angles", angles, names)
-        return self._torus.at(points.reshape(-1, len(names))).reshape(
+        return self._torus.at(points.reshape(-1, len(names)))[:, self._shown].reshape(
             *points.shape[:-1], len(self._variables)
         )
 

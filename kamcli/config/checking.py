@@ -6,14 +6,15 @@ from typing import Any
 from pydantic import ValidationError
 
 from kamcli.config.hamiltonian import hamiltonian_problems, torus_problems
-from kamcli.config.keys import conflicting_keys
+from kamcli.config.keys import conflicting_keys, value_at
 from kamcli.config.model import Config
 from kamcli.config.problems import Problem
 from kamcli.config.ranges import UNION_TAGS
 from kamcli.config.system import system_problems
-from kamcli.config.values import described
+from kamcli.config.values import described, parameter_values
 from kamcli.text import quoted, suggestion
 
+_PARAMETERS = ("hamiltonian", "parameters")
 _BOUNDS = {"gt": "above", "ge": "at least", "lt": "below", "le": "at most"}
 
 
@@ -59,8 +60,9 @@ def _stage_problems(config: Config) -> Iterator[Problem]:
     if continuation and (name := continuation.parameter) not in hamiltonian.parameters:
         message = f"{quoted(name)} is not a parameter; {suggestion(name, hamiltonian.parameters)}"
         yield Problem(("kolmogorov_nf", "continuation", "parameter"), message)
-    if config.kolmogorov_nf.start == "birkhoff" and hamiltonian.action_angle:
-        yield Problem(("kolmogorov_nf", "start"), "Birkhoff's form needs Cartesian pairs alone; use auto")
+    if config.kolmogorov_nf.start == "birkhoff" and hamiltonian.angle_pairs:
+        message = "Birkhoff's form needs Cartesian pairs alone, and no explicit time; use auto"
+        yield Problem(("kolmogorov_nf", "start"), message)
     if config.validate_.nbody:
         yield Problem(("validate", "nbody"), "only a planetary system has a three-body problem; remove it")
     pairs = len(hamiltonian.variables) // 2
@@ -87,9 +89,16 @@ def _without(tree: dict[str, Any], sections: Set[Any]) -> dict[str, Any]:
 def checked(tree: dict[str, Any]) -> tuple[Config, list[Problem]]:
     """Takes a tree from `with_known_keys`. With problems, the config holds only its readable sections."""
     problems = list(conflicting_keys(tree, Config))
+    written, parameters = value_at(tree, _PARAMETERS), None
     try:
-        config = Config.model_validate(tree)
+        if tree.get("hamiltonian"):
+            parameters = parameter_values(written if isinstance(written, dict) else {})
+    except ValueError as error:
+        return Config(name="unnamed"), [*problems, Problem(_PARAMETERS, str(error))]
+    try:
+        config = Config.model_validate(tree, context=parameters)
     except ValidationError as failure:
         problems += _type_problems(failure)
-        config = Config.model_validate(_without(tree, {error["loc"][0] for error in failure.errors()}))
+        readable = _without(tree, {error["loc"][0] for error in failure.errors()})
+        config = Config.model_validate(readable, context=parameters)
     return config, [*problems, *_joint_problems(config)]

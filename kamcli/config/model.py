@@ -19,7 +19,7 @@ class Config(Section):
     """A kamcli study."""
 
     name: FolderName = Field(description="The study's name. Results go to outputs/<name>.")
-    system: System | None = Field(default=None, description="A star with two planets.")
+    system: System | None = Field(default=None, description="A star with its planets.")
     hamiltonian: Hamiltonian | None = Field(
         default=None, description="Any Hamiltonian, in place of a system."
     )
@@ -87,7 +87,8 @@ class Config(Section):
         if not (self.hamiltonian and self.torus):
             return False
         if self.torus.frequencies is not None:
-            return 2 * len(self.torus.frequencies) < len(self.hamiltonian.variables)
+            own = self.hamiltonian.without_forcing(self.torus.frequencies)
+            return 2 * len(own) < len(self.hamiltonian.variables)
         return 0 in (self.torus.actions or ())[len(self.hamiltonian.action_angle) :]
 
     @property

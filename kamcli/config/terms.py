@@ -1,6 +1,7 @@
 """A Hamiltonian given as a CSV table of terms."""
 
 import re
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import lru_cache
 
@@ -10,6 +11,7 @@ from kamcli.arrays import Array
 from kamcli.config import limits
 from kamcli.decoding.tables import Row, Table, find_table
 from kamcli.errors import InputError
+from kamcli.formulas.numbers import Formula, read_value
 from kamcli.text import quoted, suggestion
 
 OWN_COLUMNS = ("coefficient", "trig")
@@ -33,6 +35,17 @@ def _power(row: Row, variable: str, is_angle: bool) -> int:
             f"to {limits.EXPONENT}, found {quoted(row.cells[variable])}"
         )
     return int(power)
+
+
+def _coefficient(row: Row) -> float:
+    """A number as the table's others are written, or a formula such as -1/3."""
+    try:
+        return row.number("coefficient")
+    except InputError as refusal:
+        with suppress(ValueError):
+            if isinstance(value := read_value(row.cells["coefficient"]), Formula):
+                return value
+        raise refusal
 
 
 def _is_sine(row: Row) -> bool:
@@ -68,7 +81,7 @@ def read_terms(text: str, variables: tuple[str, ...], angles: tuple[str, ...]) -
     if faults:
         raise InputError(f"line {table.header_line}: {'; '.join(faults[:5])}")
     terms = [
-        ([_power(row, name, name in angles) for name in variables], row.number("coefficient"), _is_sine(row))
+        ([_power(row, name, name in angles) for name in variables], _coefficient(row), _is_sine(row))
         for row in table.rows()
     ]
     if not terms:

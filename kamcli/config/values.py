@@ -3,15 +3,27 @@
 import math
 import numbers
 import re
-from collections.abc import Iterator, Set
+from collections.abc import Iterator, Mapping, Set
+from contextlib import suppress
+from graphlib import CycleError, TopologicalSorter
 from typing import Annotated, Any
 
-from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field
+from pydantic import (
+    AfterValidator,
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    Field,
+    PlainSerializer,
+    ValidationInfo,
+    WrapValidator,
+)
 from pydantic_core import core_schema
 
 from kamcli.config import limits
 from kamcli.config.problems import Problem
-from kamcli.decoding.numbers import read_number
+from kamcli.formulas.numbers import Formula, read_value
+from kamcli.formulas.parser import names_in
 from kamcli.text import plain, quoted
 
 _FLAGS = dict.fromkeys(("true", "yes", "on", "1"), True) | dict.fromkeys(("false", "no", "off", "0"), False)
@@ -45,9 +57,14 @@ def described(value: Any) -> str:
     return "a list" if isinstance(value, list | tuple) else quoted(value)
 
 
-def _number(value: Any) -> float:
+def _number(value: Any, info: ValidationInfo) -> float:
+    """The context of a validation is `parameter_values`."""
+    return _read(value, info.context)
+
+
+def _read(value: Any, parameters: Mapping[str, float] | None) -> float:
     if isinstance(value, str):
-        return read_number(value)
+        return read_value(value, parameters)
     if isinstance(value, bool) or not isinstance(value, numbers.Real):
         raise ValueError(f"expected a number, found {described(value)}")
     if not math.isfinite(value):
@@ -55,8 +72,35 @@ def _number(value: Any) -> float:
     return float(value)
 
 
-def _whole(value: Any) -> int:
-    number = _number(value)
+def parameter_values(written: Mapping[str, Any]) -> dict[str, float]:
+    """Each may be a formula in the others. Those that cannot be read are left to the validation.
+
+    Raises ValueError if they are defined in a circle.
+    """
+    needs = {name: names_in(v) & written.keys() if isinstance(v, str) else () for name, v in written.items()}
+    try:
+        order = list(TopologicalSorter(needs).static_order())
+    except CycleError as error:
+        circle = " needs ".join(map(quoted, reversed(error.args[1])))
+        raise ValueError(f"{circle}; give one of them as a number") from None
+    values: dict[str, float] = {}
+    for name in order:
+        with suppress(ValueError):
+            values[name] = _read(written[name], values)
+    return values
+
+
+def _keeping_formula(value: Any, check: Any, info: ValidationInfo) -> float:
+    check(number := _number(value, info))
+    return number
+
+
+def _as_written(number: float) -> float | str:
+    return number.text if isinstance(number, Formula) else number
+
+
+def _whole(value: Any, info: ValidationInfo) -> int:
+    number = _number(value, info)
     if isinstance(value, str) and re.fullmatch(r"[1-9][0-9]{0,2}\.000", value.strip()):
         raise ValueError(f"{quoted(value)} could be a fraction or thousands; write it without the point")
     if not number.is_integer() or abs(number) >= _LARGEST_EXACT_INTEGER:
@@ -130,6 +174,10 @@ WHOLE = BeforeValidator(_whole)
 Number = Annotated[float, NUMBER]
 Positive = Annotated[float, Field(gt=0), NUMBER]
 NonNegative = Annotated[float, Field(ge=0), NUMBER]
+_KEEPS_FORMULA, _AS_WRITTEN = WrapValidator(_keeping_formula), PlainSerializer(_as_written, when_used="json")
+Quantity = Annotated[float, _KEEPS_FORMULA, _AS_WRITTEN]
+"""A number of a Hamiltonian or its torus. If it is a formula, it is a `Formula`, and is stored as written."""
+PositiveQuantity = Annotated[float, Field(gt=0), _KEEPS_FORMULA, _AS_WRITTEN]
 Flag = Annotated[bool, BeforeValidator(_flag)]
 Text = Annotated[str, BeforeValidator(_text)]
 Label = Annotated[str, BeforeValidator(_label)]

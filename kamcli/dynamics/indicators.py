@@ -14,6 +14,8 @@ _STEPS_PER_LEG = 100
 _CHAOTIC_MEGNO = 5.0
 _CHAOTIC_DRIFT = 1e-6
 _CHAOTIC_GROWTH = 1e3
+_DRIFT_STEPS = (2000, 32_000)
+"""A slow libration looks like a drift for a while, so a drift has to last."""
 
 
 class Indicators(NamedTuple):
@@ -47,6 +49,20 @@ def leading_lines(signals: Array, step: float) -> Array:
     found = [spectral_lines(signal - signal.mean(), step, 2) for signal in signals]
     slowest = 2 * np.pi / (step * signals.shape[1])
     return np.array([next((f for f, _ in lines if abs(f) > slowest), 0.0) for lines in found])
+
+
+def drifting_variables(system: HamiltonianSystem, start: Array) -> list[int]:
+    """The Cartesian variables whose means move one way all along, as their ranges grow with the time."""
+    is_drifting = np.arange(system.dimension) >= 2 * system.angle_pairs
+    for steps in _DRIFT_STEPS:
+        if is_drifting.any():
+            motion = trajectory(system, start, steps=steps)
+            states = motion(motion.sample_times())
+            halves = [np.ptp(half, axis=0) for half in np.array_split(states, 2)]
+            trend = np.diff([part.mean(axis=0) for part in np.array_split(states, 8)], axis=0)
+            is_drifting &= np.abs(np.sign(trend).sum(axis=0)) == len(trend)
+            is_drifting &= np.ptp(states, axis=0) > 1.8 * np.minimum(*halves) + 1e-6 * np.abs(states).max()
+    return np.flatnonzero(is_drifting).tolist()
 
 
 def measure_indicators(system: HamiltonianSystem, start: Array, steps: int) -> Indicators:

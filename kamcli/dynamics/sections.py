@@ -1,5 +1,6 @@
 """Poincaré sections of a system with two degrees of freedom."""
 
+from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass
 
@@ -9,6 +10,7 @@ from kamcli.arrays import Array
 from kamcli.dynamics.frequency import window
 from kamcli.dynamics.integrator import Trajectory, trajectory
 from kamcli.dynamics.system import HamiltonianSystem
+from kamcli.dynamics.units import LADDER
 from kamcli.errors import NoTorusError
 
 
@@ -32,6 +34,8 @@ class Section:
 
 def natural_sections(system: HamiltonianSystem, motion: Trajectory) -> list[Section]:
     """One section per pair that turns, through the middle of its motion; the largest action comes first."""
+    if system.time_pair is not None:
+        return [Section(system.time_pair, 0.0, 1)]
     states = motion(motion.sample_times())
     weights, velocities = window(len(states)), system.field(states)
     ranked = []
@@ -83,6 +87,30 @@ def on_energy(system: HamiltonianSystem, section: Section, state: Array, energy:
         if abs(step) <= 1e-12 * np.abs(state).max():
             return state
     return None
+
+
+def momentum_for_energy(
+    system: HamiltonianSystem, state: Array, momentum: int, energy: float
+) -> float | None:
+    """The least value of a momentum that gives this energy with its coordinate rising, or else falling."""
+    from scipy.optimize import brentq  # It is slow to import, and few studies need it.
+
+    def states(values: Array) -> Array:
+        return np.where(np.arange(system.dimension) == momentum, np.asarray(values)[..., None], state)
+
+    def rate(values: Array) -> Array:
+        return system.field(states(values))[..., momentum + 1]
+
+    def roots(function: Callable[[Array], Array], nodes: Array) -> list[float]:
+        signs = np.sign(function(nodes))
+        brackets = [nodes[i : i + 2] for i in np.flatnonzero(signs[:-1] * signs[1:] < 0)]
+        return [*nodes[signs == 0], *(brentq(function, *ends, xtol=1e-300, disp=False) for ends in brackets)]
+
+    ladder = np.concatenate([-LADDER[::-1], [0.0], LADDER])
+    # Two roots may lie closer than the rungs, but an extremum of H always lies between them.
+    nodes = np.union1d(ladder, roots(rate, ladder))
+    found = roots(lambda values: system.energy(states(values)) - energy, nodes)
+    return min(found, key=lambda value: (rate(np.array(value)) < 0, abs(value)), default=None)
 
 
 def neighbouring_orbits(

@@ -6,14 +6,20 @@ from functools import cached_property
 import numpy as np
 
 from kamcli.arrays import Array
-from kamcli.formulas.expression import Expression, sum_of_terms
+from kamcli.formulas.expression import Expression, Graph, sum_of_terms
 from kamcli.formulas.tape import Tape
+
+TIME_PAIR = ("t.action", "t.angle")
+"""The names of the pair that stands for an explicit time. No user's variable can have them."""
 
 
 class HamiltonianSystem:
     """A state lists the pairs in turn, momentum first: (p₁, q₁, p₂, q₂, …).
 
     The first `angle_pairs` pairs are action-angle pairs. Methods take states of shape (..., 2n).
+
+    The user's variables are (state·`scales`)[`shown`]. `equilibrium` holds, by position in a state, what the
+    user has said of the place of the wanted one.
     """
 
     def __init__(self, expression: Expression, pairs: Sequence[Sequence[str]], angle_pairs: int = 0) -> None:
@@ -24,6 +30,9 @@ class HamiltonianSystem:
         self.dimension = 2 * self.pairs
         self.is_angle = np.zeros(self.dimension, dtype=bool)
         self.is_angle[1 : 2 * angle_pairs : 2] = True
+        self.scales = np.ones(self.dimension)
+        self.shown = np.arange(self.dimension)
+        self.equilibrium: dict[int, float] = {}
 
     @classmethod
     def from_polynomial(
@@ -34,7 +43,38 @@ class HamiltonianSystem:
     def with_expression(self, expression: Expression) -> "HamiltonianSystem":
         """Another Hamiltonian in the same variables."""
         pairs = list(zip(self.names[::2], self.names[1::2], strict=True))
-        return HamiltonianSystem(expression, pairs, self.angle_pairs)
+        system = HamiltonianSystem(expression, pairs, self.angle_pairs)
+        system.scales, system.shown, system.equilibrium = self.scales, self.shown, self.equilibrium
+        return system
+
+    def in_units(self, scales: Array) -> "HamiltonianSystem":
+        """The same motion in the same time, in the variables state/scales.
+
+        The product of a pair's two scales is the unit of action, and must be the same for all pairs.
+        """
+        if (scales == 1).all():
+            return self
+        graph = Graph()
+        nodes = [graph.scale(scale, graph.variable(position)) for position, scale in enumerate(scales)]
+        root = graph.scale(1 / (scales[0] * scales[1]), self.expression.substitute(graph, nodes))
+        system = self.with_expression(Expression(graph, root))
+        system.scales = self.scales * scales
+        system.equilibrium = {position: at / scales[position] for position, at in self.equilibrium.items()}
+        return system
+
+    @property
+    def action_unit(self) -> float:
+        """The user's actions and energies are this many times ours."""
+        return float(self.scales[0] * self.scales[1])
+
+    @property
+    def time_pair(self) -> int | None:
+        """Which pair stands for an explicit time."""
+        return self.angle_pairs - 1 if TIME_PAIR[1] in self.names else None
+
+    def by_name(self, state: Array) -> dict[str, float]:
+        """A state as the user knows it."""
+        return {self.names[i]: float(state[i] * self.scales[i]) for i in self.shown}
 
     def _field_of(self, function: int) -> list[int]:
         """ṗ = −∂f/∂q, q̇ = ∂f/∂p."""

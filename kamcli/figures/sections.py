@@ -8,8 +8,9 @@ from matplotlib.figure import Figure
 
 from kamcli.arrays import Array
 from kamcli.dynamics.sections import Section
+from kamcli.dynamics.system import TIME_PAIR
 from kamcli.figures.notation import INTEGRATION, SERIES, Notation, legend_above
-from kamcli.figures.style import BLACK, VERMILION, house_style, new_figure
+from kamcli.figures.style import BLACK, VERMILION, house_style, literal, new_figure
 from kamcli.tori.torus import Torus, grid_angles
 
 _GRID = 384
@@ -48,7 +49,8 @@ def orbit_section(
     axes.plot(*notation.projected(points, pair), ".", color=VERMILION, ms=size, mew=0, label="the orbit")
     if neighbours:
         others = notation.projected(np.vstack(neighbours), pair)
-        axes.plot(*others, ".", color=_NEIGHBOURS, ms=2.3, mew=0, zorder=1, label="others of its energy")
+        label = "other orbits" if _is_stroboscopic(notation, section) else "others of its energy"
+        axes.plot(*others, ".", color=_NEIGHBOURS, ms=2.3, mew=0, zorder=1, label=label)
     _finish(figure, axes, notation, section, centre)
     return figure
 
@@ -66,6 +68,10 @@ def overlaid_section(
     return figure
 
 
+def _is_stroboscopic(notation: Notation, section: Section) -> bool:
+    return notation.symbols[section.coordinate] == literal(TIME_PAIR[1])
+
+
 def _finish(figure: Figure, axes: Axes, notation: Notation, section: Section, centre: Array | None) -> None:
     pair, symbol = 1 - section.carrier, notation.symbols[section.coordinate]
     if centre is not None:
@@ -74,5 +80,8 @@ def _finish(figure: Figure, axes: Axes, notation: Notation, section: Section, ce
     notation.dress(axes, pair, ticks=7)
     level = f"{section.level:.4g}".replace("-", "−") + " mod 2π" * bool(notation.is_angle[section.coordinate])
     way = "increasing" if section.direction > 0 else "decreasing"
-    axes.set_title(f"section {symbol} = {level}, with {symbol} {way}")
+    title = f"section {symbol} = {level}, with {symbol} {way}"
+    axes.set_title(
+        "section at whole periods of the forcing" if _is_stroboscopic(notation, section) else title
+    )
     legend_above(figure)

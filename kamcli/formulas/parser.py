@@ -14,7 +14,6 @@ LARGEST_EXPONENT = 1000
 FUNCTION_NAMES = ("sqrt", "ln", *FUNCTIONS)
 RESERVED_NAMES = ("pi", "sqrt", "exp", "log", "sin", "cos")
 """The other functions' names are free for variables and parameters: only a '(' after one makes it a call."""
-TIME = "t"
 _TOKEN = re.compile(
     r"(?P<number>(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?)|(?P<name>[^\W\d]\w*)"
     r"|(?P<symbol>\*\*|[-+*/^()])|(?P<other>\S)"
@@ -47,7 +46,7 @@ class _Parser:
     """Recursive descent with the usual precedence: -x^2 is -(x^2), and a^b^c is a^(b^c)."""
 
     def __init__(self, text: str, variables: Sequence[str], parameters: Mapping[str, float]) -> None:
-        self.text = text
+        self.text, self.has_variables = text, bool(variables)
         matches = _TOKEN.finditer(text.translate(_TYPESET_SYMBOLS))
         self.tokens = [_Token(match.lastgroup or "", match.group(), match.start()) for match in matches]
         self.tokens.append(_Token("end", "", len(text.rstrip())))
@@ -167,4 +166,7 @@ class _Parser:
             self.fail(f"unknown function {name!r}; the functions are {', '.join(FUNCTION_NAMES)}", token)
         nearest = difflib.get_close_matches(name, list(self.names), n=1)
         hint = f"did you mean {nearest[0]!r}? If not, " if nearest else ""
-        self.fail(f"unknown name {name!r}; {hint}declare it as a variable or under parameters", token)
+        cure = "declare it as a variable or under parameters"
+        if not self.has_variables:
+            cure = "only pi and a Hamiltonian's parameters may stand here"
+        self.fail(f"unknown name {name!r}; {hint}{cure}", token)

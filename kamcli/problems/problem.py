@@ -1,23 +1,21 @@
 """The Hamiltonian and the wanted torus, whether they come from planets or from a formula."""
 
+import json
 from collections.abc import Mapping
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from threading import get_ident
-
-import numpy as np
 
 from kamcli.arrays import Array, under
 from kamcli.artifacts import Artifact
 from kamcli.config import Config, config_from_mapping
-from kamcli.config.hamiltonian import Hamiltonian, Torus
 from kamcli.dynamics.periodic import PeriodicOrbit
 from kamcli.dynamics.sections import Section
 from kamcli.dynamics.system import HamiltonianSystem
-from kamcli.formulas.expression import sum_of_terms
-from kamcli.formulas.parser import parse_expression
 from kamcli.planets.models.choice import restored_model
 from kamcli.planets.models.interface import PlanetaryModel
+from kamcli.problems.formula import system_and_goal
+from kamcli.problems.units import goal_in_units, scales_for
 from kamcli.tori.goal import Goal
 
 RESOLVED = "resolved"
@@ -33,8 +31,7 @@ class Problem:
     @classmethod
     def of(cls, config: Config, arrays: Mapping[str, Array]) -> "Problem":
         if config.hamiltonian:
-            goal = _goal(config.torus, config.hamiltonian.variables) if config.torus else None
-            return cls(_system_from_text(config.hamiltonian.model_dump_json(), get_ident()), goal)
+            return _problem_from_text(config.model_dump_json(include={"hamiltonian", "torus"}), get_ident())
         model = _model_from(_ByContent(under("model", arrays)), get_ident())
         return cls(model.hamiltonian_system(), Goal("point", model.initial), model)
 
@@ -42,6 +39,14 @@ class Problem:
     def stored_in(cls, artifact: Artifact) -> "Problem":
         """Any artifact but a planetary expansion, which comes before the secular model."""
         return cls.of(config_of(artifact.settings), artifact.arrays)
+
+    @cached_property
+    def balanced(self) -> "Problem":
+        """The same problem in the units that the numerical code expects. A planetary model has its own."""
+        return self if self.model else self.in_units(scales_for(self.system, self.goal))
+
+    def in_units(self, scales: Array) -> "Problem":
+        return Problem(self.system.in_units(scales), self.goal and goal_in_units(self.goal, scales))
 
 
 class _ByContent:
@@ -66,32 +71,14 @@ def _model_from(stored: _ByContent, thread: int) -> PlanetaryModel:
 
 
 @lru_cache(maxsize=1)
-def _system_from_text(text: str, thread: int) -> HamiltonianSystem:
-    return system_of(Hamiltonian.model_validate_json(text))
+def _problem_from_text(text: str, thread: int) -> Problem:
+    config = config_of(json.loads(text))
+    assert config.hamiltonian is not None
+    return Problem(*system_and_goal(config.hamiltonian, config.torus))
 
 
 def config_of(settings: Mapping[str, object]) -> Config:
     return config_from_mapping({"name": "stored"} | {k: v for k, v in settings.items() if k != RESOLVED})
-
-
-def system_of(hamiltonian: Hamiltonian, changed: Mapping[str, float] | None = None) -> HamiltonianSystem:
-    angle_pairs = len(hamiltonian.action_angle)
-    if table := hamiltonian.term_table:
-        angles = range(1, 2 * angle_pairs, 2)
-        expression = sum_of_terms(table.powers, table.coefficients, angles, table.sines.tolist())
-    else:
-        parameters = {**hamiltonian.parameters, **(changed or {})}
-        expression = parse_expression(str(hamiltonian.expression), hamiltonian.variables, parameters)
-    return HamiltonianSystem(expression, [*hamiltonian.action_angle, *hamiltonian.cartesian], angle_pairs)
-
-
-def _goal(torus: Torus, variables: tuple[str, ...]) -> Goal:
-    if torus.initial is not None:
-        return Goal("point", np.array([torus.initial[name] for name in variables]))
-    if torus.actions is not None:
-        return Goal("actions", np.array(torus.actions))
-    near = np.array([torus.near.get(name, 0.0) for name in variables]) if torus.near else None
-    return Goal("frequencies", np.array(torus.frequencies), near)
 
 
 def stored_section(arrays: Mapping[str, Array]) -> Section | None:

@@ -1,14 +1,18 @@
 """The search for the study's torus, which `kolmogorov-nf` and, for an elliptic torus, `elliptic-nf` share."""
 
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
 
 from kamcli.arrays import Array, prefixed
-from kamcli.config import Config
-from kamcli.problems.problem import Problem, system_of
+from kamcli.config import Config, with_values
+from kamcli.dynamics.system import HamiltonianSystem
+from kamcli.problems.formula import system_and_goal
+from kamcli.problems.problem import Problem
 from kamcli.problems.work import Work
 from kamcli.tori.frequency_bases import natural_basis
+from kamcli.tori.goal import Goal
 from kamcli.tori.normal_forms.sizes import SizeRequest
 from kamcli.tori.normal_forms.starts import birkhoff_start, direct_start
 from kamcli.tori.normal_forms.storage import form_arrays
@@ -28,7 +32,8 @@ def size_request(config: Config, section: str) -> SizeRequest:
 
 
 def equilibrium_starts(work: Work) -> Starts:
-    system, goal, asked = work.problem.system, work.problem.goal, work.config.kolmogorov_nf.start
+    problem, asked = work.problem.balanced, work.config.kolmogorov_nf.start
+    system, goal = problem.system, problem.goal
     assert goal is not None
     direct: Starts = {"direct": partial(direct_start, system, goal)}
     birkhoff = {"birkhoff": partial(birkhoff_start, system, goal, work.config.birkhoff_nf.degree)}
@@ -38,24 +43,24 @@ def equilibrium_starts(work: Work) -> Starts:
 
 
 def search_torus(work: Work, size: SizeRequest, starts: Starts) -> None:
-    settings, problem = work.config.kolmogorov_nf, work.problem
+    settings, problem = work.config.kolmogorov_nf, work.problem.balanced
     assert problem.goal is not None
     options = Options(
         size, settings.method, settings.refine, work.tolerance, settings.grid_points, settings.time_budget
     )
     search = Search(problem.system, problem.goal, options, work.watcher.progress)
     try:
-        torus = construct(search, starts, _parameter(work.config))
+        torus = construct(search, starts, _parameter(work.config, problem.system.scales))
     finally:
         work.summary |= {
             "attempts": search.attempts,
             "evidence": search.evidence,
             "generator_norms": search.norms,
         }
-        work.arrays |= form_arrays(search.form) if search.form else {"norms": search.norms}
+        work.store(form_arrays(search.form) if search.form else {"norms": search.norms})
     assert search.best is not None
-    torus = torus.in_basis(_reported_basis(problem, torus))
-    work.arrays |= prefixed("torus", torus.to_arrays())
+    torus = _as_reported(problem, torus)
+    work.store(prefixed("torus", torus.to_arrays()))
     work.summary |= {
         "method": search.best.method,
         "frequencies": torus.frequencies,
@@ -65,17 +70,35 @@ def search_torus(work: Work, size: SizeRequest, starts: Starts) -> None:
     }
 
 
-def _parameter(config: Config) -> Parameter | None:
+def _parameter(config: Config, scales: Array) -> Parameter | None:
     continuation, hamiltonian = config.kolmogorov_nf.continuation, config.hamiltonian
     if continuation is None or hamiltonian is None:
         return None
     name = continuation.parameter
-    return Parameter(
-        name,
-        continuation.start,
-        hamiltonian.parameters[name],
-        lambda value: system_of(hamiltonian, {name: value}),
-    )
+
+    def problem_at(value: float) -> tuple[HamiltonianSystem, Goal]:
+        """Formulas in the parameter follow it."""
+        changed = with_values(config, {f"hamiltonian.parameters.{name}": value})
+        assert changed.hamiltonian is not None
+        problem = Problem(*system_and_goal(changed.hamiltonian, changed.torus)).in_units(scales)
+        assert problem.goal is not None
+        return problem.system, problem.goal
+
+    return Parameter(name, continuation.start, hamiltonian.parameters[name], problem_at)
+
+
+def _as_reported(problem: Problem, torus: Torus) -> Torus:
+    """The forcing's frequency comes last, and the angles start at the values given."""
+    system, point = problem.system, problem.goal and problem.goal.point
+    torus = torus.in_basis(_reported_basis(problem, torus))
+    if system.time_pair is not None:
+        order = np.argsort(torus.winding[2 * system.time_pair + 1] != 0, kind="stable")
+        torus = torus.in_basis(np.eye(torus.dimension, dtype=int)[order])
+    if point is None:
+        return torus
+    turns = system.is_angle * np.round((point - torus(np.zeros(1))[0]) / (2 * np.pi))
+    is_constant = ~torus.harmonics.any(axis=1)
+    return replace(torus, coefficients=torus.coefficients + 2 * np.pi * np.outer(is_constant, turns))
 
 
 def _reported_basis(problem: Problem, torus: Torus) -> Array:

@@ -1,5 +1,6 @@
 """What a stage is given, and what it fills in."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
@@ -8,6 +9,7 @@ from kamcli.arrays import Array
 from kamcli.artifacts import Artifact
 from kamcli.config import Config
 from kamcli.problems.problem import Problem
+from kamcli.problems.units import rescaled
 from kamcli.tori.torus import Torus
 
 
@@ -45,5 +47,15 @@ class Work:
     def problem(self) -> Problem:
         return Problem.of(self.config, self.arrays)
 
+    def store(self, balanced: Mapping[str, Array]) -> None:
+        """Add arrays that were computed for `problem.balanced`."""
+        self.arrays |= rescaled(balanced, self.problem.balanced.system.scales)
+
+    @cached_property
+    def given_balanced(self) -> dict[str, Array]:
+        """The predecessor's arrays, for `problem.balanced`."""
+        return rescaled(self.given.arrays, 1 / self.problem.balanced.system.scales)
+
     def warn(self, *sentences: str) -> None:
-        self.summary["warnings"] = [*self.summary.get("warnings", ()), *sentences]
+        if sentences:
+            self.summary["warnings"] = [*self.summary.get("warnings", ()), *sentences]

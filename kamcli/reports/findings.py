@@ -10,9 +10,11 @@ from kamcli.text import METHODS
 
 Summary = Mapping[str, Any]
 
-_TORUS = ("method", "frequencies", "transverse_frequencies", "lines", "span")
+_TORUS = ("method", "frequencies", "transverse_frequencies", "actions", "initial", "lines", "span")
 _ERRORS = (
     "orbit_error",
+    "balanced_error",
+    "pair_error",
     "tolerance",
     "own_orbit_error",
     "long_orbit_error",
@@ -22,9 +24,9 @@ _ERRORS = (
     "model_error",
 )
 _STAGE_FACTS = (
-    "degree", "harmonics", "terms", "period_ratio", "mode_frequencies", "resonant_harmonics", "mass_order",
-    "elements", "nearest_commensurability", "period", "multipliers", "start", "steps", "fourier_terms",
-    "remark",
+    "degree", "harmonics", "terms", "period_ratio", "equilibrium", "mode_frequencies", "hyperbolic_rates",
+    "resonant_harmonics", "mass_order", "elements", "nearest_commensurability", "period", "multipliers",
+    "start", "steps", "fourier_terms", "remark",
 )  # fmt: skip
 
 

@@ -21,6 +21,8 @@ LABELS = {
     "terms": Label("Terms"),
     "period_ratio": Label("Ratio of the orbital periods"),
     "mode_frequencies": Label("Frequencies of the normal modes [rad/{time}]"),
+    "hyperbolic_rates": Label("Rates of the hyperbolic pairs [1/{time}]"),
+    "equilibrium": Label("Equilibrium"),
     "resonant_harmonics": Label("Resonant harmonics kept"),
     "mass_order": Label("Order in the masses"),
     "elements": Label("Initial elements"),
@@ -34,10 +36,14 @@ LABELS = {
     "method": Label("Method"),
     "frequencies": Label("Frequencies [rad/{time}]", ".10g"),
     "transverse_frequencies": Label("Transverse frequencies [rad/{time}]", ".10g"),
+    "actions": Label("Actions", ".10g"),
+    "initial": Label("Initial point", ".10g"),
     "lines": Label("Proper lines of ξ + iη, s − g [rad/{time}]", ".10g"),
     "span": Label("Span of the validation [{time}]", ".4g"),
     "regime": Label("Difference of the pericentres"),
     "orbit_error": Label("Orbit error, series against integration", ".1e"),
+    "balanced_error": Label("Orbit error in balanced units", ".1e"),
+    "pair_error": Label("Orbit error of the worst pair, against its own size", ".1e"),
     "tolerance": Label("Tolerance on the orbit error", ".1e"),
     "own_orbit_error": Label("Orbit error from the torus's own initial point", ".1e"),
     "long_orbit_error": Label("Orbit error over 1000 periods", ".1e"),
@@ -60,7 +66,9 @@ def time_unit(is_planetary: bool) -> str:
 
 
 def number(value: Any, style: str = ".6g") -> str | None:
-    """A number, or a list of them. None stays None."""
+    """A number, or a list of them, or named ones. None stays None."""
+    if isinstance(value, dict):
+        return ", ".join(f"{name} = {number(item, style)}" for name, item in value.items())
     if isinstance(value, list):
         items = (f"({number(v, style)})" if isinstance(v, list) else number(v, style) or "–" for v in value)
         return ", ".join(items) or None

@@ -6,8 +6,9 @@ from functools import partial
 
 import numpy as np
 
-from kamcli.arrays import Array, under
+from kamcli.arrays import Array, shown_in, under
 from kamcli.artifacts import Artifact
+from kamcli.dynamics.system import TIME_PAIR
 from kamcli.results.term_table import LINEAR, TermTable, in_cosines
 
 _EXPANSION = "The Hamiltonian's expansion. The series `variables` gives your variables in these."
@@ -43,8 +44,14 @@ def series_in(artifact: Artifact) -> dict[str, Callable[[], TermTable]]:
 def _names(arrays: Mapping[str, Array]) -> tuple[list[str], list[str]]:
     """Those that have exponents, and the angles."""
     angles, transverse = (range(1, count + 1) for count in arrays["space"][:2].tolist())
-    pairs = [f"{name}{j}" for j in transverse for name in ("z", "zbar")]
+    centres = len(transverse) - _real_saddles(arrays)
+    pairs = [f"{name}{j}" for j in transverse for name in (("z", "zbar") if j <= centres else ("x", "y"))]
     return [*(f"P{j}" for j in angles), *pairs], [f"Q{j}" for j in angles]
+
+
+def _real_saddles(arrays: Mapping[str, Array]) -> int:
+    """How many of the last pairs have powers of x and y."""
+    return int(arrays.get("mode_saddles", 0))
 
 
 def _conventions(arrays: Mapping[str, Array]) -> str:
@@ -59,6 +66,10 @@ def _conventions(arrays: Mapping[str, Array]) -> str:
             "z = (x + i*y)/sqrt(2*unit) for each transverse pair, of a momentum x and a coordinate y.\n"
             "zbar is its conjugate, so z*zbar is the pair's action over unit, and {z, zbar} = i."
         )
+    if _real_saddles(arrays):
+        lines.append("A hyperbolic pair keeps its momentum x and its coordinate y, and its action is x*y.")
+    if "mode_matrix" in arrays and TIME_PAIR[1] in arrays["variables"]:
+        lines.append(f"Q{angles} is 2*pi*t/time_period, and P{angles} is the action that goes with it.")
     return "\n".join(lines)
 
 
@@ -95,10 +106,13 @@ def _variables(arrays: Mapping[str, Array]) -> TermTable:
     matrix[:split:2, 1 : 1 + len(angles)] = unit * np.eye(len(angles))
     matrix[1:split:2, 1 + count :] = np.eye(len(angles))
     to_pairs = np.kron(np.eye((len(names) - split) // 2), [[1, 1], [-1j, 1j]]) * np.sqrt(unit / 2)
+    real = np.arange(len(to_pairs)) >= len(to_pairs) - 2 * _real_saddles(arrays)
+    to_pairs[real] = np.eye(len(to_pairs))[real] * np.sqrt(unit)
     matrix[split:, 1 + len(angles) : 1 + count] = arrays["mode_matrix"] @ to_pairs
+    is_complex, names, matrix = len(names) > split, names[shown_in(arrays)], matrix[shown_in(arrays)]
     owners, columns = np.nonzero(matrix)
     powers, harmonics = np.hsplit(np.eye(matrix.shape[1], dtype=int)[columns, 1:], [count])
-    coefficients = matrix[owners, columns] if len(names) > split else matrix[owners, columns].real
+    coefficients = matrix[owners, columns] if is_complex else matrix[owners, columns].real
     trig, about = np.where(columns > count, LINEAR, "cos"), f"{_VARIABLES}\n{_conventions(arrays)}"
     return TermTable(
         about, variables, powers, angles, harmonics, trig, coefficients, ("variable", names[owners])

@@ -6,7 +6,7 @@ from functools import partial
 
 import numpy as np
 
-from kamcli.arrays import Array, under
+from kamcli.arrays import Array, shown_in, under
 from kamcli.artifacts import Artifact
 from kamcli.results import exported_forms
 from kamcli.results.term_table import LINEAR, TermTable, in_cosines
@@ -64,11 +64,11 @@ def _secular_hamiltonian(artifact: Artifact) -> TermTable:
 
 
 def _torus(arrays: Mapping[str, Array]) -> TermTable:
-    torus, names = under("torus", arrays), arrays["variables"]
-    frequencies, winding = torus["frequencies"], torus["winding"]
+    torus, shown = under("torus", arrays), shown_in(arrays)
+    names, frequencies, winding = arrays["variables"][shown], torus["frequencies"], torus["winding"][shown]
     variable = np.repeat(np.arange(len(names)), len(torus["harmonics"]))[:, None]
     keys, harmonics, trig, coefficients = in_cosines(
-        variable, np.tile(torus["harmonics"], (len(names), 1)), torus["coefficients"].T.ravel()
+        variable, np.tile(torus["harmonics"], (len(names), 1)), torus["coefficients"].T[shown].ravel()
     )
     angles = [f"theta{index + 1}" for index in range(len(frequencies))]
     about = (

@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from kamcli.arrays import Array, under
+from kamcli.arrays import Array, shown_in, under
 from kamcli.errors import InputError, NoTorusError
 from kamcli.planets.models.choice import restored_model
 from kamcli.planets.models.interface import Table
@@ -60,7 +60,7 @@ class StoredOrbit:
         if model:
             columns = model.elements(states) if elements else model.columns(states)
         else:
-            columns = dict(zip(arrays["variables"].tolist(), states.T, strict=True))
+            columns = {str(arrays["variables"][i]): states[:, i] for i in shown_in(arrays)}
         return ["t", *columns], (row.tolist() for row in np.column_stack([times, *columns.values()]))
 
     def warnings(self, times: Array) -> list[str]:

@@ -164,7 +164,7 @@ class Jet:
         """The function with this value and f′ = 1 + sign·f²."""
         terms = [value]
         for n in range(self._most_factors()):
-            square = sum(terms[k] * terms[n - k] for k in range(n + 1))
+            square = np.sum(np.multiply(terms, terms[::-1]), axis=0)
             terms.append(((n == 0) + sign * square) / (n + 1))
         return self._compose(terms)
 

@@ -58,9 +58,10 @@ def orbit_chart(
 
 
 def _normalise_from(work: Work, start: str, is_last: bool) -> None:
-    chart = orbit_chart(work.problem.system, work.arrays, start)
+    system = work.problem.balanced.system
+    chart, energy = orbit_chart(system, work.given_balanced, start), work.given.summary["energy"]
     request = size_request(work.config, "elliptic_nf")
-    placed, passes = elliptic_form(chart, work.given.summary["energy"], request, work.watcher.progress)
+    placed, passes = elliptic_form(chart, energy / system.action_unit, request, work.watcher.progress)
     if not is_last and foreseen_norm(placed.form, _PAPER_STEPS) > SETTLED_GENERATOR:
         raise NoTorusError("unconverged", f"The generators fall only to {placed.form.last_norm:.1e}.")
     torus, form = placed.torus(np.zeros(1)), placed.form
@@ -68,10 +69,10 @@ def _normalise_from(work: Work, start: str, is_last: bool) -> None:
     work.summary |= {
         "found": True,
         "start": start,
-        "action": placed.actions[0],
+        "action": placed.actions[0] * system.action_unit,
         "frequencies": torus.frequencies,
         "transverse_frequencies": torus.transverse_frequencies,
-        "energy": placed.energy,
+        "energy": placed.energy * system.action_unit,
         "orbit_error": accuracy.compare(chart.system, torus, None, _PERIODS_CHECKED).error,
         "steps": form.steps,
         "degree": form.space.degree,
@@ -79,4 +80,4 @@ def _normalise_from(work: Work, start: str, is_last: bool) -> None:
         "passes": passes,
         "generator_norms": form.norms,
     }
-    work.arrays |= form_arrays(placed) | prefixed("torus", torus.to_arrays())
+    work.store(form_arrays(placed) | prefixed("torus", torus.to_arrays()))

@@ -5,6 +5,7 @@ from dataclasses import asdict
 import numpy as np
 
 from kamcli.arrays import prefixed
+from kamcli.config.hamiltonian import TIME
 from kamcli.dynamics.periodic import survey
 from kamcli.errors import NoTorusError
 from kamcli.problems.work import Work
@@ -12,9 +13,9 @@ from kamcli.problems.work import Work
 
 def compute(work: Work) -> None:
     """Finding no orbit does not end the study: other starts and Newton's method need none."""
-    system, goal = work.problem.system, work.problem.goal
+    system, goal = work.problem.balanced.system, work.problem.balanced.goal
     assert goal is not None
-    work.summary |= {"energy": system.energy(goal.values), "found": False}
+    work.summary |= {"energy": system.energy(goal.values) * system.action_unit, "found": False}
     try:
         section, points, orbit = survey(system, goal.values, work.config.find_periodic.crossings)
     except NoTorusError as failure:
@@ -22,10 +23,10 @@ def compute(work: Work) -> None:
             raise
         work.summary["remark"] = failure.reason
         return
-    work.arrays |= prefixed("section", asdict(section) | {"points": points})
+    work.store(prefixed("section", asdict(section) | {"points": points}))
     work.summary["section"] = {
-        "variable": system.names[section.coordinate],
-        "level": section.level,
+        "variable": TIME if section.carrier == system.time_pair else system.names[section.coordinate],
+        "level": section.level * system.scales[section.coordinate],
         "direction": section.direction,
     }
     if orbit is None:
@@ -33,10 +34,10 @@ def compute(work: Work) -> None:
             "The motion winds around no elliptic periodic orbit that crosses the section."
         )
         return
-    work.arrays |= prefixed("periodic", asdict(orbit))
+    work.store(prefixed("periodic", asdict(orbit)))
     work.summary |= {
         "found": True,
-        "point": dict(zip(system.names, orbit.point, strict=True)),
+        "point": system.by_name(orbit.point),
         "period": orbit.period,
         "multipliers": np.column_stack([orbit.multipliers.real, orbit.multipliers.imag]),
     }

@@ -19,16 +19,15 @@ def compute(work: Work) -> None:
 
 def _orbit_starts(work: Work) -> Starts:
     """The stored elliptic normal form first. A start that was asked for by name stands alone."""
-    system, goal, elliptic = work.problem.system, work.problem.goal, work.given
+    system, goal = work.problem.balanced.system, work.problem.balanced.goal
+    elliptic, arrays = work.given, work.given_balanced
     assert goal is not None
 
     def paper() -> Start:
-        return paper_start(
-            restored_form(orbit_chart(system, work.arrays, "paper"), elliptic.arrays), goal.values
-        )
+        return paper_start(restored_form(orbit_chart(system, arrays, "paper"), arrays), goal.values)
 
     def floquet() -> Start:
-        chart = orbit_chart(system, work.arrays, "floquet")
+        chart = orbit_chart(system, arrays, "floquet")
         assert isinstance(chart, FloquetChart)
         return floquet_start(chart, goal.values)
 

@@ -10,6 +10,7 @@ from kamcli.problems.real_planets import check_real_planets
 from kamcli.problems.torus_search import size_request
 from kamcli.problems.work import Work
 from kamcli.tori import accuracy
+from kamcli.tori.description import own_actions
 from kamcli.tori.search.record import Options, Search
 from kamcli.tori.search.verdicts import cure_after, explanation
 from kamcli.tori.torus import Torus
@@ -18,7 +19,8 @@ _MOST_SAMPLES = 200_001
 _LARGEST_RESIDUAL = 1e-3
 """Whatever the tolerance: a loose one may accept a torus beside the point, but not one that is none."""
 _CHECKS = {
-    "orbit_error": ("the orbit error", 1),
+    "balanced_error": ("the orbit error", 1),
+    "pair_error": ("the orbit error of one pair, against its own size,", accuracy.PAIR_ALLOWANCE),
     "residual": ("the residual of the invariance equation", accuracy.RESIDUAL_ALLOWANCE),
     "long_orbit_error": ("the orbit error over 1000 periods", accuracy.LONG_ALLOWANCE),
     "transverse_error": ("the error of the transverse frequencies", accuracy.RESIDUAL_ALLOWANCE),
@@ -27,15 +29,18 @@ _CHECKS = {
 
 
 def compute(work: Work) -> None:
-    system, goal, built = work.problem.system, work.problem.goal, work.given.summary
+    system, goal, built = work.problem.balanced.system, work.problem.balanced.goal, work.given.summary
     assert goal is not None
-    torus, periods = Torus.from_arrays(under("torus", work.given.arrays)), work.config.validate_.periods
+    torus, periods = Torus.from_arrays(under("torus", work.given_balanced)), work.config.validate_.periods
     samples = min(accuracy.SAMPLES_PER_PERIOD * periods + 1, _MOST_SAMPLES)
     comparison = accuracy.compare(system, torus, goal.point, periods, samples)
-    work.arrays |= prefixed("torus", torus.to_arrays()) | prefixed("orbit", comparison._asdict())
+    work.store(prefixed("torus", torus.to_arrays()) | prefixed("orbit", comparison.arrays()))
     work.summary |= {key: built[key] for key in ("method", "frequencies", "transverse_frequencies")}
     work.summary |= {
+        "actions": own_actions(system, torus),
         "orbit_error": comparison.error,
+        "balanced_error": comparison.balanced_error,
+        "pair_error": comparison.pair_error,
         "energy_error": accuracy.energy_error(system, torus, goal.point),
         "residual": accuracy.residual(system, torus),
         "long_orbit_error": accuracy.long_error(system, torus, goal.point),
@@ -45,6 +50,8 @@ def compute(work: Work) -> None:
         "attempts": built["attempts"],
         "evidence": built["evidence"],
     }
+    if goal.kind == "point" and not work.problem.model:
+        work.summary["initial"] = system.by_name(goal.values)
     if work.problem.model:
         work.summary |= work.problem.model.describe(torus)
         check_real_planets(work, work.problem.model)
@@ -65,7 +72,8 @@ def _first_failure(measured: dict[str, Any], tolerance: float) -> str | None:
 
 
 def _refusal(work: Work, torus: Torus, problem: str) -> NoTorusError:
-    system, goal, refine = work.problem.system, work.problem.goal, work.config.kolmogorov_nf.refine
+    system, goal = work.problem.balanced.system, work.problem.balanced.goal
+    refine = work.config.kolmogorov_nf.refine
     assert goal is not None
     if goal.kind == "point" and refine != "orbit" and work.summary["method"] == "lie":
         own = work.summary["own_orbit_error"] = accuracy.compare(system, torus, None, 100).error

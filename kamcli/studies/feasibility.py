@@ -10,7 +10,7 @@ from kamcli.tori.normal_forms.sizes import check_request
 
 
 def check_feasible(config: Config, stages: Sequence[str]) -> None:
-    pairs = len(config.hamiltonian.variables) // 2 if config.hamiltonian else 2
+    pairs = config.hamiltonian.pairs if config.hamiltonian else 2
     try:
         if "elliptic-nf" in stages:
             angles = _torus_dimension(config) if config.wants_elliptic_torus else 1
@@ -25,6 +25,7 @@ def check_feasible(config: Config, stages: Sequence[str]) -> None:
 
 def _torus_dimension(config: Config) -> int:
     assert config.hamiltonian and config.torus
-    if config.torus.actions is None:
-        return len(config.torus.frequencies or ())
-    return len(config.torus.actions) - config.torus.actions[len(config.hamiltonian.action_angle) :].count(0)
+    hamiltonian, actions = config.hamiltonian, config.torus.actions
+    if actions is None:
+        return hamiltonian.angle_pairs
+    return hamiltonian.pairs - actions[len(hamiltonian.action_angle) :].count(0)

@@ -28,6 +28,9 @@ def write_report(
     folder: Path, name: str, summary: StudySummary | None, artifacts: Sequence[Artifact]
 ) -> None:
     stages = {a.stage: StageRecord(a.summary, _images(folder / a.stage)) for a in artifacts}
+    if summary:  # Not all of its warnings are a stage's.
+        last = stages[summary["stage"]]
+        stages[summary["stage"]] = last._replace(summary={**last.summary, "warnings": summary["warnings"]})
     settings = {section: keys for artifact in artifacts for section, keys in artifact.settings.items()}
     del settings[RESOLVED]
     write_text(folder / REPORT, study_report(name, summary, stages, settings, artifacts[-1].versions))

@@ -42,14 +42,14 @@ def why_not(stage: str, config: Config) -> str | None:
     if stage == "three-body":
         return "only a planetary system has a three-body problem"
     if stage == "birkhoff-nf":
-        return "it needs an equilibrium, so Cartesian pairs alone" if hamiltonian.action_angle else None
+        return "it needs an equilibrium, so Cartesian pairs alone" if hamiltonian.angle_pairs else None
     if torus is None:
         return "the config has no torus section"
     if stage in ("validate", "prove", torus_stage(config)):
         return None
     if config.wants_elliptic_torus:
         return "the torus is an elliptic one, which elliptic-nf builds from the expansion"
-    if len(hamiltonian.variables) != 4 or torus.initial is None:
+    if hamiltonian.pairs != 2 or torus.initial is None:
         return "it needs an initial point in two degrees of freedom"
     return None
 
@@ -82,6 +82,16 @@ def route(config: Config) -> list[str]:
     if asked and why_not("birkhoff-nf", config) is None:
         wanted.add("birkhoff-nf")
     return [stage for stage in STAGES if stage in wanted]
+
+
+def idle_sections(config: Config) -> list[str]:
+    """Warnings of sections whose stage does not apply."""
+    obeyed = {name for stage in STAGES if not why_not(stage, config) for name in sections(stage, config)}
+    return [
+        f"The section {names[0]} is unused: {why_not(stage, config)}."
+        for stage, names in SECTIONS.items()
+        if names[0] in config.given - obeyed
+    ]
 
 
 def follow_ups(config: Config) -> list[str]:

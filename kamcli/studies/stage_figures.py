@@ -1,6 +1,7 @@
 """Which figures each artifact gets, and the plain arguments that they are drawn from."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
@@ -8,14 +9,14 @@ from matplotlib.figure import Figure
 
 from kamcli.arrays import Array, under
 from kamcli.artifacts import Artifact
-from kamcli.dynamics.integrator import integrate, trajectory
+from kamcli.dynamics.integrator import Trajectory, integrate, trajectory
 from kamcli.dynamics.sections import Section, crossings, natural_sections, neighbouring_orbits
 from kamcli.figures import convergence, histories, portraits, proof, sections, sizes
 from kamcli.figures.notation import Notation
 from kamcli.planets.models.choice import coefficient_sizes
 from kamcli.problems.problem import RESOLVED, Problem, stored_section
 from kamcli.series.series import Space
-from kamcli.tori.normal_forms.starts import mode_chart
+from kamcli.stages.expand import user_chart
 from kamcli.tori.torus import Torus
 
 _SURVEY_STEPS = 400
@@ -40,6 +41,25 @@ class Subject:
     @cached_property
     def torus(self) -> Torus | None:
         return Torus.from_arrays(stored) if (stored := under("torus", self.arrays)) else None
+
+    @cached_property
+    def shown(self) -> Notation:
+        """Of the user's variables alone."""
+        system = self.problem.system
+        symbols = [self.notation.symbols[index] for index in system.shown.tolist()]
+        return self.notation._replace(symbols=symbols, is_angle=system.is_angle[system.shown])
+
+    def _trajectory(self, start: Array, span: float = np.inf, steps: int | None = None) -> Trajectory:
+        """In the user's units, though the integrator works in balanced ones."""
+        system = self.problem.balanced.system
+        motion = trajectory(system, start / system.scales, span, steps)
+        return replace(motion, series=motion.series * system.scales[:, None])
+
+    def _portraits(self, series: Array | None, integrated: Array) -> Figure:
+        shown = self.problem.system.shown
+        return portraits.portraits(
+            self.shown, None if series is None else series[:, shown], integrated[:, shown]
+        )
 
     def coefficients(self) -> Figure | None:
         if under("expansion", self.arrays):
@@ -71,7 +91,10 @@ class Subject:
         points, centre = self.arrays["section_points"], self.arrays.get("periodic_point")
         count = self.artifact.settings["find_periodic"]["orbits"]
         middle = points[0] if centre is None else centre
-        neighbours = neighbouring_orbits(self.problem.system, section, points, middle, count)
+        system = self.problem.balanced.system
+        balanced = replace(section, level=section.level / system.scales[section.coordinate])
+        orbits = neighbouring_orbits(system, balanced, points / system.scales, middle / system.scales, count)
+        neighbours = [orbit * system.scales for orbit in orbits]
         return sections.orbit_section(self.notation, section, points, neighbours, centre)
 
     def generators(self) -> Figure | None:
@@ -90,38 +113,39 @@ class Subject:
         if not self.torus or "periodic_point" not in self.arrays:
             return None
         times = np.linspace(0, float(self.arrays["periodic_period"]), 48, endpoint=False)
-        integrated = integrate(self.problem.system, self.arrays["periodic_point"], times)
+        integrated = self._trajectory(self.arrays["periodic_point"], times[-1])(times)
         series = self.torus.at(np.linspace(0, 2 * np.pi, 600)[:, None])
-        return portraits.portraits(self.notation, series, integrated)
+        return self._portraits(series, integrated)
 
     def modes(self) -> Figure | None:
         """An elliptic torus is plainest in the normal modes, of which it excites only some."""
         if not self.torus or "periodic_point" in self.arrays:
             return None
         system = self.problem.system
-        chart, split = mode_chart(system, self.problem.goal), 2 * system.angle_pairs
+        chart, split = user_chart(self.problem, with_saddles=False), 2 * system.angle_pairs
         modes = Notation.of_modes(system.pairs - system.angle_pairs)
-        notation = Notation([*self.notation.symbols[:split], *modes.symbols], system.is_angle)
+        symbols = [*self.notation.symbols[:split], *modes.symbols]
+        notation = self.shown._replace(symbols=[symbols[index] for index in system.shown])
         motions = self._motions(self.torus, self.torus(np.zeros(1))[0])
         series, integrated = (np.array([chart.local(state) for state in states]) for states in motions)
-        return portraits.portraits(notation, series, integrated)
+        return portraits.portraits(notation, series[:, system.shown], integrated[:, system.shown])
 
     def _motions(self, torus: Torus, start: Array) -> tuple[Array, Array]:
         """Dense samples of the series, and sparse ones of the integration, over a few periods."""
         periods = 1 if torus.dimension == 1 else _PERIODS_PROJECTED
         span = periods * 2 * np.pi / np.abs(torus.frequencies).max()
         times = np.linspace(0, span, 400 + 100 * periods)
-        return torus(times), integrate(self.problem.system, start, np.linspace(0, span, 40 + 3 * periods))
+        return torus(times), self._trajectory(start, span)(np.linspace(0, span, 40 + 3 * periods))
 
     def orbit(self) -> Figure | None:
         """Where there is no torus, a long run of the orbit shows why."""
         goal, system = self.problem.goal, self.problem.system
         if "verdict" not in self.summary or goal is None or goal.point is None:
             return None
-        motion = trajectory(system, goal.point, steps=_STEPS_WITHOUT_TORUS)
+        motion = self._trajectory(goal.point, steps=_STEPS_WITHOUT_TORUS)
         section = self._section_through(goal.point)
         if section is None or not len(points := crossings(system, section, motion)[1]):
-            return portraits.portraits(self.notation, None, motion(motion.sample_times(1)))
+            return self._portraits(None, motion(motion.sample_times(1)))
         return sections.orbit_section(self.notation, section, points, [], self.arrays.get("periodic_point"))
 
     def _section_through(self, start: Array) -> Section | None:
@@ -129,7 +153,7 @@ class Subject:
         if system.pairs != 2 or not system.field(start).any():
             return None
         return stored_section(self.arrays) or next(
-            iter(natural_sections(system, trajectory(system, start, steps=_SURVEY_STEPS))), None
+            iter(natural_sections(system, self._trajectory(start, steps=_SURVEY_STEPS))), None
         )
 
     def overlaid_sections(self) -> Figure | None:
@@ -138,7 +162,7 @@ class Subject:
         system, start = self.problem.system, self.arrays["orbit_integrated"][0]
         if (section := self._section_through(start)) is None:
             return None
-        points = crossings(system, section, trajectory(system, start, self.arrays["orbit_times"][-1]))[1]
+        points = crossings(system, section, self._trajectory(start, self.arrays["orbit_times"][-1]))[1]
         curve = sections.torus_section(torus, section, system.is_angle)
         return sections.overlaid_section(
             self.notation, section, curve, points, self.arrays.get("periodic_point")
@@ -148,7 +172,7 @@ class Subject:
         """In place of a section, which needs two degrees of freedom and two angles."""
         if (torus := self.torus) is None or torus.dimension == self.problem.system.pairs == 2:
             return None
-        return portraits.portraits(self.notation, *self._motions(torus, self.arrays["orbit_integrated"][0]))
+        return self._portraits(*self._motions(torus, self.arrays["orbit_integrated"][0]))
 
     def overlaid_motion(self) -> Figure | None:
         if self.torus is None:
@@ -159,7 +183,11 @@ class Subject:
             return histories.overlaid_elements(
                 self.notation, model.names, self.torus, model.elements, samples
             )
-        return histories.overlaid_variables(self.notation, self.torus, times, states)
+        shown = self.problem.system.shown
+        torus = replace(
+            self.torus, coefficients=self.torus.coefficients[:, shown], winding=self.torus.winding[shown]
+        )
+        return histories.overlaid_variables(self.shown, torus, times, states[:, shown])
 
     def error(self) -> Figure | None:
         if self.torus is None:

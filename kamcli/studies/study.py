@@ -51,6 +51,7 @@ class Study:
         if reason := routes.why_not(stage, config):
             self.watcher.notice(f"{stage} does not apply: {reason}.")
             return Outcome()
+        self._warn_of_idle_sections()
         check_feasible(config, [stage])
         before = routes.predecessor(stage, config)
         with self._holding_folder():
@@ -72,6 +73,7 @@ class Study:
         """Run the stages that apply and are out of date, then the follow-ups that the config asks for."""
         config = self._source.completed(self.given, routes.STAGES)
         stages = routes.route(config)
+        self._warn_of_idle_sections()
         check_feasible(config, [*stages, *routes.follow_ups(config)])
         done: dict[str | None, Artifact] = {}
         with self._holding_folder():
@@ -84,6 +86,10 @@ class Study:
             summary = self._conclude(artifacts)
             follow_ups = [self._up_to_date(s, config, artifacts[-1]) for s in routes.follow_ups(config)]
             return Outcome(self._conclude(artifacts) if follow_ups else summary, follow_ups)
+
+    def _warn_of_idle_sections(self) -> None:
+        for warning in routes.idle_sections(self.given):
+            self.watcher.notice(f"Warning: {warning}")
 
     def _up_to_date(self, stage: str, config: Config, previous: Artifact | None) -> Artifact:
         return self._reuse(stage, config, previous) or self._make(stage, config, previous, beside=True)
@@ -149,6 +155,8 @@ class Study:
         stored = map(self.folder.stored, routes.FOLLOW_UPS)
         follow_ups = [artifact for artifact in stored if artifact and artifact.predecessor == last.digest]
         summary = chain.conclusion(name, last) if "verdict" in last.summary else None
+        if summary:
+            summary["warnings"] = [*summary["warnings"], *routes.idle_sections(self.given)]
         self.folder.conclude(name, summary, [*artifacts, *follow_ups])
         return summary
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from kamcli.arrays import under
+from kamcli.arrays import shown_in, under
 from kamcli.artifacts import Artifact, csv_text
 from kamcli.planets.models.interface import Table
 from kamcli.problems.problem import Problem
@@ -23,7 +23,11 @@ def _tables(artifact: Artifact) -> dict[str, Table]:
         return model.tables()
     if "orbit_series" in arrays:
         states = arrays["orbit_series"]
-        columns = model.columns(states) if model else dict(zip(arrays["variables"], states.T, strict=True))
+        columns = (
+            model.columns(states)
+            if model
+            else {arrays["variables"][i]: states[:, i] for i in shown_in(arrays)}
+        )
         return {
             "orbit.csv": (
                 ["t", *columns],

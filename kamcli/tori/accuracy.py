@@ -12,6 +12,10 @@ from kamcli.tori.torus import Torus, sample_angles
 SAMPLES_PER_PERIOD = 20
 RESIDUAL_ALLOWANCE = 10
 """The residual may be this many times the tolerance: it is a derivative, and weighs high harmonics more."""
+PAIR_ALLOWANCE = 100
+"""The same for each pair's error against its own size, which the norm of all would hide if it is small."""
+_SMALLEST_PAIR = 1e-6
+"""A pair counts as at least this share of the largest, so that an idle one's round-off is no error."""
 
 LONG_PERIODS = 1000
 LONG_ALLOWANCE = 100
@@ -19,12 +23,21 @@ LONG_ALLOWANCE = 100
 
 
 class Comparison(NamedTuple):
-    """`errors` are ‖series − integrated‖ / max ‖integrated‖, with the angles wrapped in both."""
+    """`errors` are ‖series − integrated‖ / max ‖integrated‖, with the angles wrapped in both.
+
+    They are in the user's variables and units. `balanced_error` is their largest in the system's own
+    units, and `pair_error` the same for the worst pair by itself. Verdicts rest on these two.
+    """
 
     times: Array
     series: Array
     integrated: Array
     errors: Array
+    balanced_error: float
+    pair_error: float
+
+    def arrays(self) -> dict[str, Array]:
+        return {name: getattr(self, name) for name in ("times", "series", "integrated", "errors")}
 
     @property
     def error(self) -> float:
@@ -39,15 +52,19 @@ def compare(
     times = np.linspace(0, span, samples or int(SAMPLES_PER_PERIOD * periods) + 1)
     series = torus(times)
     integrated = integrate(system, series[0] if start is None else start, times)
-    size = np.linalg.norm(system.difference(integrated, np.zeros(1)), axis=1).max() or 1.0
-    return Comparison(
-        times, series, integrated, np.linalg.norm(system.difference(series, integrated), axis=1) / size
+    misses, states = (system.difference(integrated, other)[:, system.shown] for other in (series, 0 * series))
+    errors, balanced = (
+        np.linalg.norm(misses * units, axis=1) / (np.linalg.norm(states * units, axis=1).max() or 1.0)
+        for units in (system.scales[system.shown], 1.0)
     )
+    pair_misses, sizes = (np.hypot(part[:, ::2], part[:, 1::2]).max(axis=0) for part in (misses, states))
+    pair_error = (pair_misses / np.maximum(sizes, _SMALLEST_PAIR * sizes.max() or 1.0)).max()
+    return Comparison(times, series, integrated, errors, float(balanced.max()), float(pair_error))
 
 
 def long_error(system: HamiltonianSystem, torus: Torus, start: Array | None) -> float:
     """A sticky chaotic orbit, or a slow island, can follow a false torus for a hundred periods."""
-    return compare(system, torus, start, LONG_PERIODS, samples=2001).error
+    return compare(system, torus, start, LONG_PERIODS, samples=2001).balanced_error
 
 
 def residual(system: HamiltonianSystem, torus: Torus) -> float:

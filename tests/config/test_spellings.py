@@ -48,15 +48,35 @@ def test_a_resaved_config_means_the_same(form, load, planets):
         ("1.234", 1.234),
         ("1_000", 1000),
         ("1.5d-3", 0.0015),
+        ("180/pi*acos(0)", 90),
+        ("1.5×10^2", 150),
+        ("(90 - 5)", 85),
     ],
 )
 def test_numbers_are_decimal_however_spelled(written, value, load, planets):
     assert load(planets.replace("omega: 85", f"omega: {written}")).system.planets[0].omega == value
 
 
+TABULATED = ["80-90", "85+-3", "85 +/- 3", "85+3-2", "85(3)", "2020-01-05", "5/1/2020", "85 deg"]
+
+
 @pytest.mark.parametrize(
     "written",
-    [".nan", "nan", ".inf", "-inf", "1e999", "0x55", "0o17", "1:25", "85°", "1,190", "10 100", "yes"],
+    [
+        ".nan",
+        "nan",
+        ".inf",
+        "-inf",
+        "1e999",
+        "0x55",
+        "0o17",
+        "1:25",
+        "85°",
+        "1,190",
+        "10 100",
+        "yes",
+        *TABULATED,
+    ],
 )
 def test_what_is_not_clearly_one_number_is_refused(written, refusal, planets):
     message = refusal(planets.replace("omega: 85", f"omega: {written}"))

@@ -55,6 +55,28 @@ def test_with_values_leaves_the_original_and_checks_the_copy(load, oscillators):
         with_values(config, {"torus.initial.px": float("nan")})
 
 
+def test_formulas_follow_the_parameters_that_they_name(load, oscillators):
+    config = load(
+        oscillators,
+        "hamiltonian.parameters={a: b^2, b: 1/2}",
+        "torus.initial.x=1 - a",
+        "validate={periods: 10^3, tolerance: a/100}",
+    )
+    assert (config.torus.initial["x"], config.validate_.periods, config.validate_.tolerance) == (
+        0.75,
+        1000,
+        0.0025,
+    )
+    changed = pickle.loads(pickle.dumps(with_values(config, {"hamiltonian.parameters.b": 3})))
+    assert (changed.torus.initial["x"], changed.to_mapping()["torus"]["initial"]["x"]) == (-8, "1 - a")
+
+
+def test_a_parameter_may_still_be_called_t_or_after_a_function(load, oscillators):
+    config = load(oscillators.replace("a*x", "t*tanh*x").replace("{a: 1}", "{t: 2, tanh: 3}"))
+    assert not config.hamiltonian.has_time
+    assert config.hamiltonian.parsed().evaluate([0, 1, 0, 1]) == 7
+
+
 def test_a_config_survives_json_and_pickle(load, oscillators):
     config = load(
         oscillators,

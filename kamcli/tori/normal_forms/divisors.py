@@ -34,7 +34,7 @@ def solve_homological(space: Space, order: int, unwanted: Array, frequencies: Ar
     bounds = GAMMA * fastest / np.maximum(np.abs(k).sum(axis=1), 1.0) ** space.angles
     if (small := np.abs(divisors) <= bounds).any():
         worst = np.flatnonzero(small)[np.abs(vectors[small]).sum(axis=1).argmin()]
-        raise _resonance(vectors[worst], space.angles, float(divisors[worst]), order)
+        raise _resonance(vectors[worst], space.angles, float(abs(divisors[worst])), order)
     values = unwanted[rows, columns] / (1j * divisors)
     generator = np.zeros_like(unwanted)
     generator[rows, columns] = values

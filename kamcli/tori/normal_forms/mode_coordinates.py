@@ -44,8 +44,9 @@ class ModeChart(Chart):
 
     name = "direct"
 
-    def __init__(self, system: HamiltonianSystem, modes: NormalModes) -> None:
+    def __init__(self, system: HamiltonianSystem, modes: NormalModes, least_unit: float = 1.0) -> None:
         self.system, self.modes, self.angles = system, modes, system.angle_pairs
+        self.least_unit = least_unit
 
     def formula(self, variables: list[Any]) -> list[Any]:
         split = 2 * self.angles
@@ -57,7 +58,7 @@ class ModeChart(Chart):
         return np.append(state[:split], np.linalg.solve(self.modes.matrix, state[split:] - self.modes.centre))
 
     def unit(self, actions: Array) -> float:
-        return float(np.abs(actions).max(initial=1.0))
+        return float(np.abs(actions).max(initial=self.least_unit))
 
 
 class PolarChart(Chart):

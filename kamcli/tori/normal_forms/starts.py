@@ -1,12 +1,15 @@
 """Where a normal form starts: a frame, and the first guess of the torus's actions in it."""
 
+from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 import numpy as np
 
 from kamcli.arrays import Array
-from kamcli.dynamics.modes import NormalModes, normal_modes, over_angles
+from kamcli.dynamics.equilibria import over_angles
+from kamcli.dynamics.modes import NormalModes, normal_modes
 from kamcli.dynamics.system import HamiltonianSystem
+from kamcli.dynamics.units import LADDER
 from kamcli.errors import NoTorusError, Reason
 from kamcli.series.monomials import count_by_degree
 from kamcli.series.series import Series, Space
@@ -30,20 +33,31 @@ class Start(NamedTuple):
 
 
 def base_point(system: HamiltonianSystem, goal: Goal | None) -> Array:
-    """The actions of the action-angle pairs that the goal points to, with all else zero."""
+    """The actions of the action-angle pairs that the goal points to, the user's equilibrium, and zeros."""
     split, state = 2 * system.angle_pairs, np.zeros(system.dimension)
+    state[list(system.equilibrium)] = list(system.equilibrium.values())
     if goal is None or not split:
         return state
     if goal.kind == "frequencies":
-        return _with_mean_frequencies(system, goal.values[: system.angle_pairs], goal.near)
+        guesses = _guesses_of_actions(system, state, goal) if goal.near is None else [goal.near]
+        return _with_mean_frequencies(system, goal.values[: system.angle_pairs], guesses)
     state[:split:2] = goal.values[:split:2] if goal.kind == "point" else goal.values[: system.angle_pairs]
     return state
 
 
-def _with_mean_frequencies(system: HamiltonianSystem, frequencies: Array, near: Array | None) -> Array:
+def _guesses_of_actions(system: HamiltonianSystem, state: Array, goal: Goal) -> Iterator[Array]:
+    """Equal actions: 0 and ±1, and then, for other units, the size at which the angles' rates fit best."""
+    ones = np.roll(system.is_angle, -1)
+    yield from (state + value * ones for value in (0.0, 1.0, -1.0))
+    states = state + np.outer(np.append(LADDER, -LADDER), ones)
+    with np.errstate(all="ignore"):
+        misses = np.abs(np.log(system.field(states)[:, system.is_angle] / goal.values[: system.angle_pairs]))
+    yield states[np.nan_to_num(misses, nan=1e3, posinf=1e3).sum(axis=1).argmin()]
+
+
+def _with_mean_frequencies(system: HamiltonianSystem, frequencies: Array, guesses: Iterable[Array]) -> Array:
     """Damped Newton's method on the frequencies of the averaged Hamiltonian."""
     actions, angles = slice(0, 2 * system.angle_pairs, 2), system.is_angle
-    guesses = [near] if near is not None else [value * np.roll(angles, -1) for value in (0.0, 1.0, -1.0)]
     for guess in guesses:
         states, step, least = over_angles(system, guess), np.zeros(len(frequencies)), np.inf
         for _ in range(100):
@@ -68,17 +82,17 @@ def _with_mean_frequencies(system: HamiltonianSystem, frequencies: Array, near: 
     )
 
 
-def mode_chart(system: HamiltonianSystem, goal: Goal | None) -> ModeChart:
-    """About the equilibrium near the origin or, if that is not elliptic, the one near the goal's point."""
+def mode_chart(system: HamiltonianSystem, goal: Goal | None, with_saddles: bool = False) -> ModeChart:
+    """About the equilibrium near `base_point` or, if that is not elliptic, the one near the goal's point."""
     state = base_point(system, goal)
+    point = None if goal is None else goal.values if goal.kind == "point" else goal.near
     try:
-        modes: NormalModes = normal_modes(system, state)
+        modes = normal_modes(system, state, with_saddles and (point is None or bool(system.equilibrium)))
     except NoTorusError:
-        point = None if goal is None else goal.values if goal.kind == "point" else goal.near
         if point is None:
             raise
-        modes = normal_modes(system, point)
-    if goal and goal.kind == "frequencies" and len(goal.values) == system.pairs:
+        modes = normal_modes(system, point, with_saddles)
+    if goal and goal.kind == "frequencies" and len(goal.values) == system.pairs and not modes.saddles:
         modes = _in_order_of(modes, goal.values[system.angle_pairs :])
     return ModeChart(system, modes)
 

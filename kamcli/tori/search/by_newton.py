@@ -34,7 +34,7 @@ class Parameter(NamedTuple):
     name: str
     easy: float
     wanted: float
-    system_at: Callable[[float], HamiltonianSystem]
+    problem_at: Callable[[float], tuple[HamiltonianSystem, Goal]]
 
 
 def polish(search: Search, seed: Torus, effort: Effort, attempt: Attempt) -> None:
@@ -93,11 +93,14 @@ _Continuation = tuple[str, tuple[float, float], Family, Torus]
 
 
 def _along_parameter(search: Search, solve: Solver, parameter: Parameter) -> _Continuation | None:
-    name, easy, wanted, system_at = parameter
-    anchor, goal = solve(system_at(easy), search.goal), _own_goal(search.system, search.goal)
-    if anchor is None:
-        return None
-    return name, (easy, wanted), lambda t: (system_at(easy + t * (wanted - easy)), goal), anchor
+    name, easy, wanted, problem_at = parameter
+
+    def family(share: float) -> tuple[HamiltonianSystem, Goal]:
+        system, goal = problem_at(easy + share * (wanted - easy))
+        return system, _own_goal(system, goal)
+
+    anchor = solve(*problem_at(easy))
+    return None if anchor is None else (name, (easy, wanted), family, anchor)
 
 
 def _from_easier_problem(search: Search, solve: Solver) -> _Continuation | None:

@@ -29,7 +29,7 @@ class Options:
 
 
 class Candidate(NamedTuple):
-    """`error` is the orbit error, or the residual's share of its allowance if that is worse."""
+    """`error` is the worst of the orbit's errors and the residual, each over its allowance."""
 
     torus: Torus
     method: Method
@@ -73,11 +73,12 @@ class Search:
         """Measure a torus against direct integration and record the attempt. True if it is the best yet."""
         residual = accuracy.residual(self.system, torus)
         try:
-            error = accuracy.compare(self.system, torus, self.goal.point, defaults.PERIODS).error
+            found = accuracy.compare(self.system, torus, self.goal.point, defaults.PERIODS)
         except NoTorusError as failure:
             self.fail(NoTorusError("unconverged", failure.parts), attempt)
             return False
-        self.attempts.append(attempt | {"orbit_error": error, "residual": residual})
+        self.attempts.append(attempt | {"orbit_error": found.error, "residual": residual})
+        error = max(found.error, found.balanced_error, found.pair_error / accuracy.PAIR_ALLOWANCE)
         candidate = Candidate(torus, attempt["method"], max(error, residual / accuracy.RESIDUAL_ALLOWANCE))
         if candidate.error < self.error:
             self.best = candidate
