@@ -1,5 +1,6 @@
 """A Hamiltonian with its vector field and its variational equations."""
 
+from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from functools import cached_property
 
@@ -13,8 +14,8 @@ TIME_PAIR = ("t.action", "t.angle")
 """The names of the pair that stands for an explicit time. No user's variable can have them."""
 
 
-class HamiltonianSystem:
-    """A state lists the pairs in turn, momentum first: (p₁, q₁, p₂, q₂, …).
+class VectorField(ABC):
+    """A Hamiltonian flow. A state lists the pairs in turn, momentum first: (p₁, q₁, p₂, q₂, …).
 
     The first `angle_pairs` pairs are action-angle pairs. Methods take states of shape (..., 2n).
 
@@ -22,17 +23,34 @@ class HamiltonianSystem:
     user has said of the place of the wanted one.
     """
 
-    def __init__(self, expression: Expression, pairs: Sequence[Sequence[str]], angle_pairs: int = 0) -> None:
-        self.expression = expression
-        self.names = [name for pair in pairs for name in pair]
-        self.angle_pairs = angle_pairs
-        self.pairs = len(pairs)
-        self.dimension = 2 * self.pairs
+    def __init__(self, pairs: int, angle_pairs: int) -> None:
+        self.pairs, self.angle_pairs, self.dimension = pairs, angle_pairs, 2 * pairs
         self.is_angle = np.zeros(self.dimension, dtype=bool)
         self.is_angle[1 : 2 * angle_pairs : 2] = True
         self.scales = np.ones(self.dimension)
         self.shown = np.arange(self.dimension)
         self.equilibrium: dict[int, float] = {}
+
+    @abstractmethod
+    def field(self, states: Array) -> Array: ...
+
+    @abstractmethod
+    def linearised(self, states: Array, vectors: Array) -> Array:
+        """The derivative of the field, applied to the columns of `vectors`, shape (..., 2n, columns)."""
+
+    def difference(self, a: Array, b: Array) -> Array:
+        """a − b, with angles wrapped to [−π, π]."""
+        difference = np.asarray(a, dtype=float) - b
+        return difference - self.is_angle * 2 * np.pi * np.round(difference / (2 * np.pi))
+
+
+class HamiltonianSystem(VectorField):
+    """The flow of a formula."""
+
+    def __init__(self, expression: Expression, pairs: Sequence[Sequence[str]], angle_pairs: int = 0) -> None:
+        super().__init__(len(pairs), angle_pairs)
+        self.expression = expression
+        self.names = [name for pair in pairs for name in pair]
 
     @classmethod
     def from_polynomial(
@@ -110,17 +128,11 @@ class HamiltonianSystem:
         return self.field(states) @ symplectic_matrix(self.pairs)
 
     def linearised(self, states: Array, vectors: Array) -> Array:
-        """The derivative of the field, applied to the columns of `vectors`, shape (..., 2n, columns)."""
         pairs = np.concatenate(np.broadcast_arrays(np.asarray(states)[..., None], vectors), axis=-2)
         return np.moveaxis(self.tangent_tape(np.moveaxis(pairs, -2, 0))[self.dimension :], 0, -2)
 
     def jacobian(self, states: Array) -> Array:
         return self.linearised(states, np.eye(self.dimension))
-
-    def difference(self, a: Array, b: Array) -> Array:
-        """a − b, with angles wrapped to [−π, π]."""
-        difference = np.asarray(a, dtype=float) - b
-        return difference - self.is_angle * 2 * np.pi * np.round(difference / (2 * np.pi))
 
 
 def symplectic_matrix(pairs: int) -> Array:

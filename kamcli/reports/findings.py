@@ -138,5 +138,5 @@ def _outcome(attempt: Summary) -> str | None:
         sentences.append(f"The generators go from {first} to {last} in {attempt['steps']} steps.")
     if residuals := [residual for residual in attempt.get("residuals", ()) if residual is not None]:
         grid = " × ".join(map(str, attempt["grid"]))
-        sentences.append(f"The residual reaches {number(min(residuals), '.1e')} on a grid of {grid}.")
+        sentences.append(f"The residual reaches {number(min(residuals), '.1e')} on {grid} points.")
     return " ".join(sentences + [attempt[key] for key in ("stopped", "failure") if key in attempt]) or None

@@ -6,9 +6,12 @@ from functools import lru_cache
 import numpy as np
 
 from kamcli.arrays import Array
+from kamcli.kernels.compiling import kernel, parallel_map
 from kamcli.kernels.vectors import LANES
 
 _VALUES_PER_SLICE = 2_000_000
+_POINTS_PER_SUM = 128
+_LEAST_THREADED_WORK = 20_000_000
 
 
 def count_harmonics(angles: int, reach: int) -> int:
@@ -88,6 +91,65 @@ class FourierSum:
             waves = np.exp(1j * (part[:, :-1] @ self._heads.T))
             out[start : start + size] = (waves[:, None, :] @ rows.reshape(len(part), -1, self._columns))[:, 0]
         return out
+
+
+def real_sum(vectors: Array, coefficients: Array, angles: Array) -> Array:
+    """The real part of a `FourierSum` over a sparse set, at a cost in proportion to its terms."""
+    if vectors.shape[1] < 2:
+        return FourierSum(vectors, coefficients)(angles).real
+    vectors, terms = (
+        np.ascontiguousarray(vectors, dtype=np.int64),
+        np.ascontiguousarray(coefficients, dtype=complex),
+    )
+    angles, out = np.remainder(angles, 2 * np.pi), np.empty((len(angles), terms.shape[1]))
+    blocks = [slice(start, start + _POINTS_PER_SUM) for start in range(0, len(angles), _POINTS_PER_SUM)]
+    mapper = parallel_map if len(angles) * terms.size > _LEAST_THREADED_WORK else map
+    reach = np.abs(vectors).max(axis=0)
+    list(
+        mapper(lambda b: _sum_waves(vectors, reach, terms, np.ascontiguousarray(angles[b].T), out[b]), blocks)
+    )
+    return out
+
+
+@kernel
+def _sum_waves(vectors: Array, reach: Array, terms: Array, angles: Array, out: Array) -> None:
+    """`partial[a]` is the product of the waves of the angles from a on, which neighbouring terms share."""
+    size, points = angles.shape
+    origins, count = reach.copy(), 0
+    for axis in range(size):
+        origins[axis], count = count + reach[axis], count + 2 * reach[axis] + 1
+    waves = np.empty((count, 2, points))
+    for axis in range(size):
+        for k in range(reach[axis] + 1):
+            for p in range(points):
+                cosine, sine = np.cos(k * angles[axis, p]), np.sin(k * angles[axis, p])
+                waves[origins[axis] - k, 0, p], waves[origins[axis] - k, 1, p] = cosine, -sine
+                waves[origins[axis] + k, 0, p], waves[origins[axis] + k, 1, p] = cosine, sine
+    partial, totals = np.zeros((size + 1, 2, points)), np.zeros((terms.shape[1], points))
+    for p in range(points):
+        partial[size, 0, p] = 1.0
+    for row in range(len(vectors)):
+        changed = size - 1
+        while row and changed and vectors[row, changed] == vectors[row - 1, changed]:
+            changed -= 1
+        for axis in range(changed, -1, -1):
+            wave = origins[axis] + vectors[row, axis]
+            for p in range(points):
+                a, b, c, d = (
+                    partial[axis + 1, 0, p],
+                    partial[axis + 1, 1, p],
+                    waves[wave, 0, p],
+                    waves[wave, 1, p],
+                )
+                partial[axis, 0, p], partial[axis, 1, p] = a * c - b * d, a * d + b * c
+        for column in range(terms.shape[1]):
+            real, imaginary = terms[row, column].real, terms[row, column].imag
+            if real != 0 or imaginary != 0:
+                for p in range(points):
+                    totals[column, p] += real * partial[0, 0, p] - imaginary * partial[0, 1, p]
+    for p in range(points):
+        for column in range(terms.shape[1]):
+            out[p, column] = totals[column, p]
 
 
 def angle_grid(shape: tuple[int, ...]) -> Array:

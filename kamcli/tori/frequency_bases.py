@@ -1,7 +1,6 @@
 """Bases of a torus's frequency lattice: from spectral lines, for a small grid, and for people."""
 
 from collections.abc import Sequence
-from itertools import combinations
 
 import numpy as np
 
@@ -10,6 +9,7 @@ from kamcli.series.harmonics import count_harmonics, integer_ball
 from kamcli.tori.torus import Torus
 
 _MOST_COMBINATIONS = 20_000
+_LINES_TRIED = 400
 
 
 def short_vectors(dimension: int, most: int, longest: int) -> Array:
@@ -87,14 +87,30 @@ def natural_basis(torus: Torus, is_angle: Array) -> Array:
     momenta, coordinates = torus.coefficients[:, ::2], torus.coefficients[:, 1::2]
     strengths = [np.linalg.norm(momenta + sign * coordinates, axis=1) for sign in (1j, -1j)]
     vectors = np.vstack([torus.harmonics, -torus.harmonics])
-    strongest = [k for k in vectors[np.argsort(-np.concatenate(strengths), kind="stable")[:14]] if k.any()]
-    candidates = turning + strongest
-    choices = sorted(combinations(range(len(candidates)), torus.dimension), key=lambda choice: choice[::-1])
-    for choice in choices:
-        matrix = np.array([candidates[index] for index in choice])
-        if abs(round(np.linalg.det(matrix))) == 1:
-            return matrix
-    return np.eye(torus.dimension, dtype=int)
+    order = np.argsort(-np.concatenate(strengths), kind="stable")[:_LINES_TRIED]
+    return _completed([*turning, *vectors[order]], torus.dimension)
+
+
+def _completed(candidates: list[Array], size: int) -> Array:
+    """An integer matrix of determinant ±1, from each candidate in turn that can join the rows before it.
+
+    The rows so far, times `change`, are the first rows of the identity.
+    """
+    change, rank, columns = np.eye(size, dtype=int), 0, np.arange(size)
+    for candidate in candidates:
+        if rank == size:
+            break
+        if np.gcd.reduce((candidate @ change)[rank:]) != 1:
+            continue
+        while np.count_nonzero((row := candidate @ change)[rank:]) > 1:  # Euclid's algorithm
+            pivot = rank + np.where(row[rank:], np.abs(row[rank:]), np.inf).argmin()
+            change -= np.outer(change[:, pivot], row // row[pivot] * (columns >= rank) * (columns != pivot))
+        pivot = rank + np.flatnonzero(row[rank:])[0]
+        change[:, [rank, pivot]] = change[:, [pivot, rank]]
+        change[:, rank] *= row[pivot]
+        change[:, :rank] -= np.outer(change[:, rank], row[:rank])
+        rank += 1
+    return np.rint(np.linalg.inv(change)).astype(int)
 
 
 def nearest_basis(frequencies: Array, wanted: Array) -> Array | None:

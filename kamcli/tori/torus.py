@@ -2,12 +2,11 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
-from functools import cached_property
 
 import numpy as np
 
 from kamcli.arrays import Array
-from kamcli.series.harmonics import FourierSum, angle_grid, sum_on_grid
+from kamcli.series.harmonics import angle_grid, real_sum, sum_on_grid
 
 ROUND_OFF = 2e-16
 _MOST_SAMPLES = (2048, 70_000, 600_000)
@@ -33,14 +32,15 @@ class Torus:
     def dimension(self) -> int:
         return len(self.frequencies)
 
-    @cached_property
-    def _sum(self) -> FourierSum:
-        return FourierSum(self.harmonics, self.coefficients)
+    @property
+    def mean(self) -> Array:
+        """Of the periodic part."""
+        return self.coefficients[~self.harmonics.any(axis=1)].sum(axis=0).real
 
     def at(self, angles: Array) -> Array:
         """K(θ), shape (points, dimension) to (points, variables)."""
         angles = np.atleast_2d(np.asarray(angles, dtype=float))
-        return self._sum(angles).real + angles @ self.winding.T
+        return real_sum(self.harmonics, self.coefficients, angles) + angles @ self.winding.T
 
     def __call__(self, times: Array) -> Array:
         """The states at these times, shape (times, variables)."""
@@ -49,10 +49,17 @@ class Torus:
     def velocities(self, angles: Array) -> Array:
         """ω·∂K/∂θ."""
         rates = 1j * (self.harmonics @ self.frequencies)[:, None]
-        return (
-            FourierSum(self.harmonics, rates * self.coefficients)(angles).real
-            + self.winding @ self.frequencies
-        )
+        return real_sum(self.harmonics, rates * self.coefficients, angles) + self.winding @ self.frequencies
+
+    def with_tangents_at(self, angles: Array) -> tuple[Array, Array]:
+        """K and DK at one point."""
+        terms = self.coefficients.T * np.exp(1j * (self.harmonics @ angles))
+        return terms.real.sum(axis=1) + self.winding @ angles, self.winding - terms.imag @ self.harmonics
+
+    def actions(self) -> Array:
+        """∮ p dq / 2π along each angle."""
+        areas = (self.coefficients[:, ::2] * self.coefficients[:, 1::2].conj()).imag.sum(axis=1) / 2
+        return self.mean[::2] @ self.winding[1::2] + areas @ self.harmonics
 
     def on_grid(self, shape: tuple[int, ...], along: Array | None = None) -> Array:
         """K on `angle_grid(shape)`, or its derivative along a vector of angles; shape (*shape, variables)."""
@@ -98,6 +105,24 @@ class Torus:
         """The highest harmonic of each angle among the terms above `floor`."""
         return np.abs(self.harmonics[self.sizes > floor]).max(axis=0, initial=0)
 
+    def only(self, kept: Array) -> "Torus":
+        return replace(self, harmonics=self.harmonics[kept], coefficients=self.coefficients[kept])
+
+    def strongest(self, count: int) -> "Torus":
+        """With its constant, and this many of its other terms."""
+        sizes = np.where(self.harmonics.any(axis=1), self.sizes, np.inf)
+        return self.only(np.sort(np.argsort(-sizes, kind="stable")[: count + 1]))
+
+    def plus(self, harmonics: Array, coefficients: Array) -> "Torus":
+        terms = np.vstack([self.coefficients, coefficients])
+        return replace(self, harmonics=np.vstack([self.harmonics, harmonics]), coefficients=terms)._folded()
+
+    def shifted(self, phase: Array) -> "Torus":
+        """θ ↦ K(θ + phase)."""
+        turned = self.coefficients * np.exp(1j * (self.harmonics @ phase))[:, None]
+        torus = replace(self, coefficients=turned, normals=self.normals and self.normals.shifted(phase))
+        return torus.plus(np.zeros((1, self.dimension), dtype=int), (self.winding @ phase)[None])
+
     def in_basis(self, matrix: Array) -> "Torus":
         """The same torus with the frequencies matrix·ω, for an integer matrix of determinant ±1."""
         inverse = np.rint(np.linalg.inv(matrix)).astype(int)
@@ -111,15 +136,16 @@ class Torus:
 
     def _folded(self) -> "Torus":
         """Of k and −k keep the one whose last non-zero entry is positive."""
-        digits = (2 * int(np.abs(self.harmonics).max()) + 1) ** np.arange(self.dimension)
-        keys = self.harmonics @ digits
-        flip = (keys < 0)[:, None]
-        _, firsts, places = np.unique(np.abs(keys), return_index=True, return_inverse=True)
-        coefficients = np.zeros((len(firsts), self.coefficients.shape[1]), dtype=complex)
-        np.add.at(coefficients, places, np.where(flip, self.coefficients.conj(), self.coefficients))
-        return replace(
-            self, harmonics=np.where(flip, -self.harmonics, self.harmonics)[firsts], coefficients=coefficients
-        )
+        signs = np.zeros(len(self.harmonics), dtype=int)
+        for column in self.harmonics.T:
+            signs = np.where(column, np.sign(column), signs)
+        harmonics = np.where(signs[:, None] < 0, -self.harmonics, self.harmonics)
+        # Short integers sort in linear time.
+        order = np.lexsort(harmonics.T.astype(np.int16) if np.abs(harmonics).max() < 2**15 else harmonics.T)
+        harmonics, terms = harmonics[order], self.coefficients[order].astype(complex, copy=False)
+        terms.imag *= np.where(signs[order, None] < 0, -1, 1)
+        firsts = np.flatnonzero(np.append(True, np.diff(harmonics, axis=0).any(axis=1)))
+        return replace(self, harmonics=harmonics[firsts], coefficients=np.add.reduceat(terms, firsts))
 
     def to_arrays(self) -> dict[str, Array]:
         arrays = {name: getattr(self, name) for name in _STORED}

@@ -8,6 +8,7 @@ import numpy as np
 import pytest
 from figures.studies import HOSTILE_NAMES, study, svg_texts
 
+from kamcli.reports import proof
 from kamcli.reports.captions import CAPTIONS
 from kamcli.studies.chain import conclusion
 from kamcli.studies.illustration import draw_stage, write_report
@@ -55,7 +56,7 @@ def test_the_report_holds_every_figure_and_needs_nothing_else(tmp_path):
 
 
 def test_every_figure_has_a_caption():
-    assert {name for figures in FIGURES.values() for name in figures} == set(CAPTIONS)
+    assert {name for figures in FIGURES.values() for name in figures} == {*CAPTIONS, *proof.CAPTIONS}
 
 
 def test_pdf_and_svg_come_on_request(tmp_path):

@@ -1,1 +1,1 @@
-"""The parameterization method. Start with `step`; `iteration` repeats it."""
+"""The parameterization method. Start with `step`; `iteration` repeats it on the harmonics of `growth`."""

@@ -1,57 +1,64 @@
-"""Linear canonical variables in which a torus is round and centred.
+"""Linear canonical variables in which a torus is round.
 
 Newton's frame divides by the tangents' lengths, so on a flat ellipse it has far more harmonics than the
 torus. Unequal units do that, and so does a libration such as a Trojan's.
 """
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
 from kamcli.arrays import Array
-from kamcli.dynamics.system import HamiltonianSystem, symplectic_matrix
-from kamcli.formulas.expression import Expression, Graph
+from kamcli.dynamics.system import VectorField, symplectic_matrix
 from kamcli.tori.frequency_bases import natural_basis
 from kamcli.tori.goal import Goal
 from kamcli.tori.torus import Torus
 
 _ROUND_ENOUGH = 3.0
 _THICKNESS = 1e-6
+_TERMS_WEIGHED = 1000
 
 
 @dataclass(frozen=True)
 class Balance:
-    """The user's variables are centre + matrix·(the balanced ones)."""
+    """The user's variables are matrix·(the balanced ones)."""
 
-    centre: Array
     matrix: Array
 
-    @property
+    @cached_property
     def inverse(self) -> "Balance":
-        matrix = np.linalg.inv(self.matrix)
-        return Balance(-matrix @ self.centre, matrix)
+        return Balance(np.linalg.inv(self.matrix))
 
-    def pulled_back(self, system: HamiltonianSystem) -> HamiltonianSystem:
-        graph = Graph()
-        nodes = [
-            graph.total(
-                [graph.constant(shift), *(graph.scale(a, graph.variable(j)) for j, a in enumerate(row))]
-            )
-            for shift, row in zip(self.centre.tolist(), self.matrix.tolist(), strict=True)
-        ]
-        return system.with_expression(Expression(graph, system.expression.substitute(graph, nodes)))
+    def pulled_back(self, system: VectorField) -> VectorField:
+        return system if (self.matrix == np.eye(len(self.matrix))).all() else _Balanced(system, self)
 
     def image(self, torus: Torus) -> Torus:
-        is_constant = np.abs(torus.harmonics).sum(axis=1) == 0
-        shift = np.outer(is_constant / is_constant.sum(), self.centre)
         normals = torus.normals and replace(
             torus.normals,
             coefficients=(self.matrix @ _directions(torus)).reshape(len(torus.normals.harmonics), -1),
         )
-        return replace(torus, coefficients=torus.coefficients @ self.matrix.T + shift, normals=normals)
+        return replace(torus, coefficients=torus.coefficients @ self.matrix.T, normals=normals)
 
     def image_of_goal(self, goal: Goal) -> Goal:
-        return replace(goal, values=self.centre + self.matrix @ goal.values) if goal.kind == "point" else goal
+        return replace(goal, values=self.matrix @ goal.values) if goal.kind == "point" else goal
+
+
+class _Balanced(VectorField):
+    def __init__(self, system: VectorField, rounding: Balance) -> None:
+        super().__init__(system.pairs, system.angle_pairs)
+        self._system, self._to_user, self._from_user = system, rounding.matrix, rounding.inverse.matrix
+
+    def field(self, states: Array) -> Array:
+        return self._system.field(states @ self._to_user.T) @ self._from_user.T
+
+    def linearised(self, states: Array, vectors: Array) -> Array:
+        carried = self._system.linearised(states @ self._to_user.T, _applied(self._to_user, vectors))
+        return _applied(self._from_user, carried)
+
+
+def _applied(matrix: Array, columns: Array) -> Array:
+    return np.moveaxis(np.tensordot(matrix, columns, (1, -2)), 0, -2)
 
 
 def _directions(torus: Torus) -> Array:
@@ -60,19 +67,17 @@ def _directions(torus: Torus) -> Array:
     return torus.normals.coefficients.reshape(len(torus.normals.harmonics), len(torus.winding), -1)
 
 
-def balance(system: HamiltonianSystem, torus: Torus) -> Balance | None:
-    """Of the Cartesian pairs; None if they are round enough as they are."""
-    split = 2 * system.angle_pairs
-    spread = _spread(torus.in_basis(natural_basis(torus, system.is_angle)), split)
+def balance(system: VectorField, torus: Torus) -> Balance:
+    """Of the Cartesian pairs; the identity if they are round enough as they are."""
+    split, matrix = 2 * system.angle_pairs, np.eye(system.dimension)
+    spread = _spread(torus.strongest(_TERMS_WEIGHED).in_basis(natural_basis(torus, system.is_angle)), split)
     if not (spread.size and np.isfinite(spread).all() and (np.diag(spread) > 0).all()):
-        return None
+        return Balance(matrix)
     block = _rounding_matrix(spread + _THICKNESS * np.diag(np.diag(spread)))
     if np.linalg.cond(block) < _ROUND_ENOUGH:
-        return None
-    centre, matrix = np.zeros(system.dimension), np.eye(system.dimension)
-    centre[split:] = torus.coefficients[np.abs(torus.harmonics).sum(axis=1) == 0, split:].sum(axis=0).real
+        return Balance(matrix)
     matrix[split:, split:] = block
-    return Balance(centre, matrix)
+    return Balance(matrix)
 
 
 def _spread(torus: Torus, split: int) -> Array:

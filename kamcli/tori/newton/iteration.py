@@ -1,28 +1,37 @@
-"""Newton's method on a torus, with a grid and a basis that follow its harmonics."""
+"""Newton's method on a torus, on a set of harmonics that follows its spectrum."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 
 from kamcli.arrays import Array, Progress
-from kamcli.dynamics.system import HamiltonianSystem
-from kamcli.tori.frequency_bases import compact_basis
+from kamcli.dynamics.system import VectorField
 from kamcli.tori.goal import Goal
 from kamcli.tori.newton.balance import balance
+from kamcli.tori.newton.growth import above, first_floor, next_floor, wanted_harmonics
+from kamcli.tori.newton.sampling import Sampling
 from kamcli.tori.newton.step import Linearisation
-from kamcli.tori.torus import ROUND_OFF, Torus
+from kamcli.tori.newton.symmetries import Symmetries, symmetries_of
+from kamcli.tori.torus import Torus
 
-_MOST_ITERATIONS = 25
-_FAST_SIZES = np.unique([m * 2**e for m in (4, 5, 6, 7) for e in range(1, 18)])
-_GRIDS_PER_STUDY = 25
+_MOST_ITERATIONS = 30
+_LATTICES_PER_STUDY = 25
+_PROGRESS = 0.7
+"""An iterate whose residual is not this far under the best is a setback."""
+_MOST_SETBACKS = 2
+_RUNAWAY = 100
+"""An iterate this many times worse than the best does not come back."""
+_HOPELESS = 10.0
+_ZERO_DIVISOR = 1e-12
 _CAUTIONS = (1.0, 0.1, 0.01, 0.0)
 _SETTLED, _PROMISING = 30, 0.03
+"""Cautious steps are tried between this many times the target and this residual."""
 
 
 @dataclass
 class Effort:
-    """The largest grid allowed, and the grid points spent: a limit that is the same on every machine."""
+    """The largest lattice allowed, and the points spent: a limit that is the same on every machine."""
 
     grid_points: int
     progress: Progress
@@ -30,71 +39,104 @@ class Effort:
 
     @property
     def exhausted(self) -> bool:
-        return self.spent > _GRIDS_PER_STUDY * self.grid_points
+        return self.spent > _LATTICES_PER_STUDY * self.grid_points
 
 
 class Solution(NamedTuple):
-    """The best iterate; `residuals` has those of all."""
+    """The best iterate, and the points of its lattice; `residuals` has those of all."""
 
     torus: Torus
     residual: float
-    grid: tuple[int, ...]
+    points: int
     residuals: list[float]
 
 
 def newton(
-    system: HamiltonianSystem, torus: Torus, goal: Goal, target: float, effort: Effort, caution: float = 0.0
+    system: VectorField, torus: Torus, goal: Goal, target: float, effort: Effort, caution: float = 0.0
 ) -> Solution:
-    """Iterate until the residual is under `target`, or has twice failed to fall."""
-    if (rounding := balance(system, torus)) is None:
-        return _iterate(system, torus, goal, target, effort, caution)
-    problem = (
-        rounding.pulled_back(system),
-        rounding.inverse.image(torus),
-        rounding.inverse.image_of_goal(goal),
-    )
-    solution = _iterate(*problem, target, effort, caution)
+    """Iterate until the residual is under `target`, or stops falling.
+
+    A step's own error is about (residual/divisor)². With `caution` it therefore leaves alone the harmonics
+    whose relative divisors are under caution·√residual, until the residual is small enough for them.
+    """
+    with np.errstate(all="ignore"):
+        symmetries = symmetries_of(system, torus)
+        torus = symmetries.imposed_on(torus, system.is_angle)
+        rounding = balance(system, torus)
+        problem = (
+            rounding.pulled_back(system),
+            rounding.inverse.image(torus),
+            rounding.inverse.image_of_goal(goal),
+        )
+        solution = _iterate(*problem, symmetries, target, effort, caution)
+    effort.progress("Newton's method", _MOST_ITERATIONS, _MOST_ITERATIONS)
     return solution._replace(torus=rounding.image(solution.torus))
 
 
 def _iterate(
-    system: HamiltonianSystem, torus: Torus, goal: Goal, target: float, effort: Effort, caution: float
+    system: VectorField,
+    torus: Torus,
+    goal: Goal,
+    symmetries: Symmetries,
+    target: float,
+    effort: Effort,
+    caution: float,
 ) -> Solution:
-    best, residuals, setbacks = Solution(torus, np.inf, (), []), [], 0
+    phase = -symmetries.centre
+    best, residuals, setbacks = Solution(torus.shifted(phase), np.inf, 0, []), [], 0
+    floor = first_floor(torus, target)
     for iteration in range(_MOST_ITERATIONS):
         effort.progress("Newton's method", iteration, _MOST_ITERATIONS)
-        basis = compact_basis(torus.harmonics)
-        compact, compact_goal = torus.in_basis(basis), _goal_in_basis(goal, basis)
-        shape = _grid_for(compact, effort.grid_points)
-        effort.spent += int(np.prod(shape))
-        with np.errstate(all="ignore"):
-            equation = Linearisation(system, compact, shape, caution)
-            residual = max(equation.residual, equation.miss(compact_goal))
-            if not residual < 10:
+        try:
+            sampling = Sampling.of(wanted_harmonics(torus, floor), symmetries, effort.grid_points, iteration)
+            effort.spent += sampling.lattice.points
+            phase = _phase_of(goal, system, torus, phase)
+            equation = Linearisation(system, torus, sampling)
+            residual = max(equation.residual, _miss(goal, system, torus, phase))
+            if not residual < _HOPELESS:
                 break
             residuals.append(residual)
-            setbacks += residual > 0.7 * best.residual
+            setbacks += residual > _PROGRESS * best.residual
             if residual < best.residual:
-                best = Solution(torus, residual, shape, residuals)
-            if residual < target or setbacks > 1 or residual > 100 * best.residual or effort.exhausted:
+                best = Solution(torus.shifted(phase), residual, sampling.lattice.points, residuals)
+            if (
+                residual < target
+                or setbacks > _MOST_SETBACKS
+                or residual > _RUNAWAY * best.residual
+                or effort.exhausted
+            ):
                 break
-            floor = float(np.clip(1e-4 * residual**2, max(ROUND_OFF / 4, 1e-4 * target), 1e-7))
-            try:
-                compact = equation.step(compact_goal, floor)
-            except np.linalg.LinAlgError:
-                break
-        if not (np.isfinite(compact.coefficients).all() and np.isfinite(compact.frequencies).all()):
+            least = max(_ZERO_DIVISOR, caution * residual**0.5) * np.abs(torus.frequencies).max()
+            torus = equation.step(goal, phase, least)
+            del equation
+        except (np.linalg.LinAlgError, OverflowError):
             break
-        torus = compact.in_basis(np.rint(np.linalg.inv(basis)).astype(int))
-        if goal.kind == "frequencies":
-            torus = replace(torus, frequencies=goal.values)
-    effort.progress("Newton's method", _MOST_ITERATIONS, _MOST_ITERATIONS)
+        if not (np.isfinite(torus.coefficients).all() and np.isfinite(torus.frequencies).all()):
+            break
+        torus, floor = above(torus, floor), next_floor(floor, residual, target)
     return best
 
 
-def patient_newton(
-    system: HamiltonianSystem, torus: Torus, goal: Goal, target: float, effort: Effort
-) -> Solution:
+def _phase_of(goal: Goal, system: VectorField, torus: Torus, phase: Array) -> Array:
+    """The angles at which the torus passes nearest to the goal's point, by the Gauss-Newton method."""
+    for _ in range(2 if goal.kind == "point" else 0):
+        state, tangents = torus.with_tangents_at(phase)
+        phase = phase + np.clip(np.linalg.lstsq(tangents, system.difference(goal.values, state))[0], -1, 1)
+    return phase
+
+
+def _miss(goal: Goal, system: VectorField, torus: Torus, phase: Array) -> float:
+    """How far the torus is from being the goal's, relatively."""
+    if goal.kind == "point":
+        size = max(np.abs(torus.coefficients).max(), 2 * np.pi * torus.winding.any())
+        return float(
+            np.abs(system.difference(goal.values, torus.with_tangents_at(phase)[0])).max() / (size or 1.0)
+        )
+    reached = torus.actions() if goal.kind == "actions" else torus.frequencies
+    return float(np.abs(reached - goal.values).max() / max(np.abs(goal.values).max(), torus.winding.any()))
+
+
+def patient_newton(system: VectorField, torus: Torus, goal: Goal, target: float, effort: Effort) -> Solution:
     """Where plain steps fail, as near a resonance, go on from the best iterate with less and less caution."""
     best = newton(system, torus, goal, target, effort)
     residuals = list(best.residuals)
@@ -105,18 +147,3 @@ def patient_newton(
         residuals += further.residuals[1:]
         best = min(best, further, key=lambda solution: solution.residual)
     return best._replace(residuals=residuals)
-
-
-def _goal_in_basis(goal: Goal, basis: Array) -> Goal:
-    matrix = {"frequencies": basis, "actions": np.rint(np.linalg.inv(basis)).T}.get(goal.kind)
-    return goal if matrix is None else replace(goal, values=matrix @ goal.values)
-
-
-def _grid_for(torus: Torus, most_points: int) -> tuple[int, ...]:
-    """Room for the harmonics to spread by a third, so the grid grows until the tail falls under the floor."""
-    reach = np.maximum(torus.reach(), torus.normals.reach() if torus.normals else 0)
-    most_points = int(most_points * min(1.0, 8 / len(torus.winding) ** (2 if torus.normals else 1.5)))
-    places = np.searchsorted(_FAST_SIZES, np.minimum(2.6 * reach + 12, _FAST_SIZES[-1]))
-    while np.prod(_FAST_SIZES[places], dtype=float) > most_points and places.any():
-        places[np.argmax((places > 0) * _FAST_SIZES[places] / (reach + 1))] -= 1
-    return tuple(_FAST_SIZES[places].tolist())

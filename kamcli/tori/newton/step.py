@@ -1,7 +1,12 @@
 """One step of the parameterization method (Haro, Canadell, Figueras, Luque and Mondelo, 2016).
 
-In the frame of the tangents L = DK, their conjugates N = J·L·(LᵀL)⁻¹ and the normal modes W, the
-linearised invariance equation is triangular, with constant coefficients on its diagonal.
+The error of invariance is E = X(K) − ω·∂K. In the frame, a correction ΔK = L·ξ_L + N·ξ_N + a·x + b·y obeys
+
+    (1)  ω·∂ξ_N = E_N                           across the torus,
+    (2)  ω·∂ξ_L + Δω = (E + T·ξ_N)_L            along it,
+    (3)  (ω·∂ − iΩ)(x + iy) = (E + T·ξ_N)_x+iy  for each normal mode,
+
+with the torsion T = (DX·J − J·DX)·L·G. Equation (1) leaves the mean of ξ_N free, and the goal fixes it.
 """
 
 from dataclasses import replace
@@ -10,148 +15,167 @@ from functools import cached_property
 import numpy as np
 
 from kamcli.arrays import Array
-from kamcli.dynamics.system import HamiltonianSystem, symplectic_matrix
+from kamcli.dynamics.system import VectorField
 from kamcli.tori.goal import Goal
+from kamcli.tori.newton.frame import Components, Frame, in_blocks, turned
+from kamcli.tori.newton.growth import MODE_WEIGHT
+from kamcli.tori.newton.sampling import Cohomology, Sampling
 from kamcli.tori.torus import Torus
 
-_NOISE = 3e-17
-_ZERO_DIVISOR = 1e-12
+_EVEN, _ODD = 1, -1
+"""On a reversible torus, E_N and ξ_L are odd in θ, and ξ_N and the source of (2) are even."""
+_FLAT_TWIST = 1e-9
+"""Directions of less twist than this, against the largest, are those in which H is linear."""
 
 
 class Linearisation:
-    """The invariance equation X(K) = ω·∂K on a grid. Arrays have the shape (*grid, rows, columns).
+    """The invariance equation on a lattice. Arrays have the variables first and the points last."""
 
-    A step's own error is about (residual/divisor)², so with `caution` it leaves alone the harmonics
-    whose relative divisors are under caution·√residual, until the residual is small enough for them.
-    """
-
-    def __init__(
-        self, system: HamiltonianSystem, torus: Torus, shape: tuple[int, ...], caution: float
-    ) -> None:
-        self.system, self.torus, self.shape, self.caution = system, torus, shape, caution
-        self.axes = tuple(range(len(shape)))
-        self.states = torus.on_grid(shape)
-        self.tangents = np.stack([torus.on_grid(shape, axis) for axis in np.eye(len(shape))], axis=-1)
-        field = system.field(self.states)
-        self.error = field - self.tangents @ torus.frequencies
-        self.residual = float(np.abs(self.error).max() / (np.abs(field).max() or 1.0))
-        self.rates = 1j * np.append(torus.transverse_frequencies, -torus.transverse_frequencies)
-        if torus.normals:
-            self.residual = max(
-                self.residual, 1e-2 * float(np.abs(self._mode_error).max() / np.abs(self.rates).max())
-            )
-
-    def _modes(self, along: Array | None = None) -> Array:
-        assert self.torus.normals is not None
-        parts = self.torus.normals.on_grid(self.shape, along).reshape(*self.states.shape, -1, 2)
-        return parts[..., 0] - 1j * parts[..., 1]
+    def __init__(self, system: VectorField, torus: Torus, sampling: Sampling) -> None:
+        self.system, self.torus, self.sampling = system, torus, sampling
+        self._placing = sampling.lattice.placing(torus.harmonics)
+        self.states = self._placing.values(torus.coefficients.T, sampling.parities)
+        if torus.winding.any():
+            self.states += torus.winding @ sampling.lattice.angles()
+        self.velocities = self._derivative(torus.frequencies)
+        self.error = in_blocks(lambda states: system.field(states.T).T, self.states) - self.velocities
 
     @cached_property
-    def _mode_error(self) -> Array:
-        modes, carry = self._modes(), self.system.linearised
-        carried = carry(self.states, modes.real) + 1j * carry(self.states, modes.imag)
-        return carried - self._modes(self.torus.frequencies) - modes * self.rates[: modes.shape[-1]]
+    def residual(self) -> float:
+        residual = float(np.abs(self.error).max() / (np.abs(self.velocities).max() or 1.0))
+        if not self.torus.normals:
+            return residual
+        scale = np.abs(self.torus.transverse_frequencies).max()
+        return max(residual, MODE_WEIGHT * float(np.abs(self._mode_errors).max() / scale))
 
-    def step(self, goal: Goal, floor: float) -> Torus:
-        """The corrected torus, without its terms under `floor`. The goal's actions are the torus's own."""
-        d, symplectic = self.torus.dimension, symplectic_matrix(self.system.pairs)
-        dual = self.tangents @ np.linalg.inv(self.tangents.swapaxes(-1, -2) @ self.tangents)
-        conjugates = symplectic @ dual
-        modes = [self._modes(), self._modes().conj()] if self.torus.normals else []
-        frame = np.concatenate([self.tangents, conjugates, *modes], axis=-1)
-        inverse = np.linalg.inv(frame) if modes else _symplectic_inverse(frame, symplectic)
-        # DX·N − ω·∂N, less a part along N that vanishes on an invariant torus.
-        carried = self.system.linearised(self.states, conjugates) - symplectic @ self.system.linearised(
-            self.states, dual
-        )
-        torsion = inverse @ carried
+    def step(self, goal: Goal, phase: Array, least_divisor: float) -> Torus:
+        """The corrected torus. A goal's point is at the angles `phase`."""
+        solver = Cohomology(self.sampling.invariant, self.torus.frequencies, least_divisor)
+        across = solver.divided(self._error_across(solver))  # (1)
+        across[:, solver.placing.is_constant] = self._free_mean(goal, phase, solver, across)[:, None]
+        xi_across = solver.values(across, _EVEN)
+        source = self._source(self.error, xi_across)
+        xi_along = solver.values(solver.divided(solver.spectrum(source.along, _EVEN)), _ODD)  # (2)
+        xi_normal = self._normal_part(solver, source.normal, 0.0).real  # (3)
+        harmonics, terms = self.sampling.terms(self._vectors(Components(xi_along, xi_across, xi_normal)))
+        drift = source.along.mean(axis=-1)
+        frequencies = goal.values if goal.kind == "frequencies" else self.torus.frequencies + drift
+        corrected = replace(self.torus.plus(harmonics, terms), frequencies=frequencies)
+        return self._with_corrected_modes(corrected, solver) if self.torus.normals else corrected
 
-        error = inverse @ self.error[..., None]
-        normal = self._solve(error[..., d : 2 * d, :], np.zeros(1))
-        mean_torsion = torsion[..., :d, :].mean(axis=self.axes).real
-        drift = (error[..., :d, :] + torsion[..., :d, :] @ normal).mean(axis=self.axes).real[:, 0]
-        origin = (0,) * d
-        wanted = np.zeros(len(self.states[origin]))
+    def _error_across(self, solver: Cohomology) -> Array:
+        """The spectrum of E_N = ∂H(K) + LᵀJ·ω·∂K.
+
+        ∂_a H(K) has no harmonic with k_a = 0, so for those only the second part is taken. Where the angle a
+        is fast, they are the slow harmonics, and the aliasing of the first part would be divided twice.
+        """
+        whole = solver.spectrum(self._frame.across(self.error), _ODD)
+        second_part = -solver.spectrum(self._frame.across(self.velocities), _ODD)
+        return np.where(solver.placing.harmonics.T == 0, second_part, whole)
+
+    def _free_mean(self, goal: Goal, phase: Array, solver: Cohomology, across: Array) -> Array:
         if goal.kind == "point":
-            wanted = (inverse[origin] @ self.system.difference(goal.values, self.states[origin])).real
-            mean = wanted[d : 2 * d] - normal[origin].real[:, 0]
-        elif goal.kind == "actions":
-            mean = self._actions() - goal.values
-        else:
-            mean = np.linalg.lstsq(mean_torsion, goal.values - self.torus.frequencies - drift, rcond=1e-9)[0]
-        correction = self._complete(error, normal + mean[:, None], torsion, np.zeros(1))
-        if goal.kind == "point":
-            correction[..., :d, 0] += wanted[:d] - correction[origin][:d, 0].real
-        frequencies = (
-            goal.values
-            if goal.kind == "frequencies"
-            else self.torus.frequencies + drift + mean_torsion @ mean
+            return self._mean_through_point(goal.values, phase, solver, across)
+        if goal.kind == "actions":
+            return self.torus.actions() - goal.values  # Along N, the actions fall by ξ_N.
+        return self._mean_at_frequencies(goal.values, solver.values(across, _EVEN))
+
+    def _mean_through_point(self, point: Array, phase: Array, solver: Cohomology, across: Array) -> Array:
+        """ξ_N at the point's angles must close the gap across the torus."""
+        state, tangents = self.torus.with_tangents_at(phase)
+        gap = -tangents.T @ turned(self.system.difference(point, state))
+        return gap - (across @ np.exp(1j * (solver.placing.harmonics @ phase))).real
+
+    def _mean_at_frequencies(self, frequencies: Array, across: Array) -> Array:
+        """The mean of (2) must give the wanted Δω; the mean torsion is the twist."""
+        drift = self._source(self.error, across).along.mean(axis=-1)
+        units = np.broadcast_to(np.eye(len(across))[:, :, None], (len(across), *across.shape))
+        nothing = np.broadcast_to(0.0, self.error.shape)
+        twist = np.column_stack([self._source(nothing, unit).along.mean(axis=-1) for unit in units])
+        return np.linalg.lstsq(twist, frequencies - self.torus.frequencies - drift, rcond=_FLAT_TWIST)[0]
+
+    def _normal_part(self, solver: Cohomology, source: Array, shift: float) -> Array:
+        """Equation (3), with ω·∂ + i·shift for ω·∂. The source, and so x and y, may be complex."""
+        if not len(source):
+            return source
+        rates = self.torus.transverse_frequencies
+        plus = solver.complex_solution(source[::2] + 1j * source[1::2], shift - rates)
+        minus = solver.complex_solution(source[::2] - 1j * source[1::2], shift + rates)
+        return np.stack([(plus + minus) / 2, (plus - minus) / 2j], axis=1).reshape(source.shape)
+
+    def _with_corrected_modes(self, torus: Torus, solver: Cohomology) -> Torus:
+        """The same equations, with ω·∂ + iΩ for ω·∂, make DX·W − ω·∂W = iΩ·W hold for each W = a − ib."""
+        modes, rates = self._frame.modes, self.torus.transverse_frequencies
+        corrections, changes = [], []
+        for number, (error, rate) in enumerate(zip(self._mode_errors, rates, strict=True)):
+            across = solver.complex_solution(self._frame.across(error), rate)
+            source = self._source(error, across)
+            along, normal = (
+                solver.complex_solution(source.along, rate),
+                self._normal_part(solver, source.normal, rate),
+            )
+            mode = modes[:, 2 * number] - 1j * modes[:, 2 * number + 1]
+            corrected = mode + self._vectors(Components(along, across, normal))
+            area = (corrected[::2] * corrected[1::2].conj()).imag.sum(axis=0).mean()
+            correction = corrected / np.sqrt(abs(area)) - mode
+            corrections += [correction.real, -correction.imag]
+            changes.append((source.normal[2 * number] + 1j * source.normal[2 * number + 1]).mean().imag / 2)
+        columns = np.stack(corrections, axis=1).reshape(-1, modes.shape[-1])
+        terms = solver.placing.coefficients(columns, [_EVEN] * len(columns))[0].T
+        assert torus.normals is not None
+        normals = replace(torus.normals.plus(solver.placing.harmonics, terms), frequencies=torus.frequencies)
+        return replace(torus, transverse_frequencies=rates + changes, normals=normals)
+
+    def _derivative(self, direction: Array, out: Array | None = None) -> Array:
+        torus = self.torus
+        slopes = torus.coefficients.T * (1j * (torus.harmonics @ direction))
+        values = self._placing.values(slopes, -self.sampling.parities, out)
+        values += (torus.winding @ direction)[:, None]
+        return values
+
+    @cached_property
+    def _frame(self) -> Frame:
+        tangents = np.empty((len(self.states), self.torus.dimension, self.states.shape[-1]))
+        for number, axis in enumerate(np.eye(self.torus.dimension)):
+            self._derivative(axis, tangents[:, number])
+        return Frame.of(tangents, self._modes(1.0))
+
+    def _modes(self, factors: Array | float) -> Array:
+        """Shape (variables, directions, points), with each harmonic times its factor."""
+        if not (normals := self.torus.normals):
+            return np.zeros((len(self.states), 0, self.states.shape[-1]))
+        terms = normals.coefficients.T * factors
+        values = self.sampling.lattice.placing(normals.harmonics).values(terms, [_EVEN] * len(terms))
+        return values.reshape(len(self.states), -1, values.shape[-1])
+
+    @cached_property
+    def _mode_errors(self) -> Array:
+        """DX·W − ω·∂W − iΩ·W, shape (modes, variables, points)."""
+        assert self.torus.normals is not None
+        parts = self._modes(1.0), self._modes(1j * (self.torus.normals.harmonics @ self.torus.frequencies))
+        modes, rates = ((part[:, ::2] - 1j * part[:, 1::2]).swapaxes(0, 1) for part in parts)
+        carried = np.array([self._carried(self.states, mode) for mode in modes])
+        return carried - rates - 1j * self.torus.transverse_frequencies[:, None, None] * modes
+
+    def _carried(self, states: Array, vectors: Array) -> Array:
+        """DX·v."""
+        if np.iscomplexobj(vectors):
+            return self._carried(states, vectors.real) + 1j * self._carried(states, vectors.imag)
+        return self.system.linearised(states.T, vectors.T[..., None])[..., 0].T
+
+    def _source(self, error: Array, across: Array) -> Components:
+        """E + T·ξ_N, in the frame."""
+
+        def source(error: Array, across: Array, states: Array, *arrays: Array) -> Array:
+            frame = Frame(*arrays)
+            dual = frame.dual(across)
+            torsion = self._carried(states, turned(dual)) - turned(self._carried(states, dual))
+            return np.vstack(frame.components(error + torsion))
+
+        stacked = in_blocks(source, error, across, self.states, *self._frame)
+        return Components(*np.split(stacked, [len(across), 2 * len(across)]))
+
+    def _vectors(self, components: Components) -> Array:
+        return in_blocks(
+            lambda *arrays: Frame(*arrays[3:]).vectors(Components(*arrays[:3])), *components, *self._frame
         )
-        states = self.states + (frame @ correction)[..., 0].real
-        torus = Torus.from_grid(frequencies, states, self.torus.winding, floor)
-        return self._with_corrected_modes(torus, frame, inverse, torsion, floor) if modes else torus
-
-    def _with_corrected_modes(
-        self, torus: Torus, frame: Array, inverse: Array, torsion: Array, floor: float
-    ) -> Torus:
-        """The same triangular system makes DX·W − ω·∂W = iΩ·W hold."""
-        d, count = torus.dimension, len(self.rates) // 2
-        error, shifts = inverse @ self._mode_error, self.rates[:count]
-        normal = self._solve(error[..., d : 2 * d, :], shifts)
-        modes = self._modes() + frame @ self._complete(error, normal, torsion, shifts)
-        change = np.diag((error + torsion @ normal)[..., 2 * d :, :].mean(axis=self.axes))
-        areas = np.sum(modes[..., ::2, :].conj() * modes[..., 1::2, :], axis=-2).imag.mean(axis=self.axes)
-        modes /= np.sqrt(np.abs(areas))
-        columns = np.stack([modes.real, -modes.imag], axis=-1).reshape(*self.shape, -1)
-        normals = Torus.from_grid(
-            torus.frequencies, columns, np.zeros((columns.shape[-1], d), dtype=int), floor
-        )
-        return replace(torus, transverse_frequencies=(shifts + change).imag, normals=normals)
-
-    def _complete(self, error: Array, normal: Array, torsion: Array, shifts: Array) -> Array:
-        """The components along L and W that follow from those along N."""
-        d, source = self.torus.dimension, error + torsion @ normal
-        parts = [self._solve(source[..., :d, :], shifts), normal]
-        if self.rates.size:
-            parts.append(self._solve(source[..., 2 * d :, :], shifts - self.rates[:, None]))
-        return np.concatenate(parts, axis=-2)
-
-    def _solve(self, source: Array, shifts: Array) -> Array:
-        """ξ with (ω·∂ + shifts) ξ = source. Round-off is not divided by small divisors."""
-        is_real = np.isrealobj(source)
-        spectrum = (np.fft.rfftn if is_real else np.fft.fftn)(source, axes=self.axes, norm="forward")
-        waves = [np.fft.fftfreq(n, 1 / n)[:kept] for n, kept in zip(self.shape, spectrum.shape, strict=False)]
-        rates = sum(k * omega for k, omega in zip(np.ix_(*waves), self.torus.frequencies, strict=True))
-        divisors = 1j * np.asarray(rates)[..., None, None] + shifts
-        least = max(_ZERO_DIVISOR, self.caution * self.residual**0.5) * np.abs(self.torus.frequencies).max()
-        usable = (np.abs(divisors) > least) & (np.abs(spectrum) > _NOISE * self._noise_scale(source))
-        solution = np.divide(spectrum, divisors, out=np.zeros_like(spectrum), where=usable)
-        return (np.fft.irfftn if is_real else np.fft.ifftn)(
-            solution, self.shape, axes=self.axes, norm="forward"
-        )
-
-    def _noise_scale(self, source: Array) -> Array:
-        """The error is `residual` times the field, so the field's round-off is this share of the source."""
-        return np.abs(source).max(axis=self.axes) / max(self.residual, 1e-15) * 0.1
-
-    def _actions(self) -> Array:
-        """∮ p dq / 2π along each angle."""
-        return np.sum(self.states[..., ::2, None] * self.tangents[..., 1::2, :], axis=-2).mean(axis=self.axes)
-
-    def miss(self, goal: Goal) -> float:
-        """How far the torus is from being the goal's, relatively."""
-        start = self.states[(0,) * self.torus.dimension]
-        if goal.kind == "point":
-            gap = self.system.difference(goal.values, start)
-            return float(np.abs(gap).max() / (np.abs(self.states).max() or 1.0))
-        reached = self._actions() if goal.kind == "actions" else self.torus.frequencies
-        return float(
-            np.abs(reached - goal.values).max() / max(np.abs(goal.values).max(), self.torus.winding.any())
-        )
-
-
-def _symplectic_inverse(frame: Array, symplectic: Array) -> Array:
-    """For a Lagrangian torus the rows are NᵀJ and −LᵀJ, up to terms as small as the error."""
-    rows = frame.swapaxes(-1, -2) @ symplectic
-    half = frame.shape[-1] // 2
-    return np.concatenate([rows[..., half:, :], -rows[..., :half, :]], axis=-2)

@@ -40,7 +40,7 @@ class Parameter(NamedTuple):
 def polish(search: Search, seed: Torus, effort: Effort, attempt: Attempt) -> None:
     target = max(_SMALLEST_RESIDUAL, _RESIDUAL_PER_TOLERANCE * search.options.tolerance)
     solution = patient_newton(search.system, seed, _own_goal(search.system, search.goal), target, effort)
-    attempt = {"method": "newton", **attempt, "grid": list(solution.grid), "residuals": solution.residuals}
+    attempt = {"method": "newton", **attempt, "grid": [solution.points], "residuals": solution.residuals}
     if solution.residual < _WORTH_MEASURING:
         search.offer(solution.torus, attempt)
     else:
