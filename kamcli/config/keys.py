@@ -9,7 +9,7 @@ from typing import Annotated, Any, Union, get_args, get_origin
 
 from kamcli.config.model import Config
 from kamcli.config.problems import KeyPath, Problem, folded
-from kamcli.config.ranges import Draws, is_draws
+from kamcli.config.ranges import Draws, Samples, is_draws, is_samples
 from kamcli.config.values import Section
 from kamcli.text import quoted, suggestion
 
@@ -22,11 +22,28 @@ _OTHER_WORDS = {
     "msini": "min_mass",
     "w": "omega",
     "ω": "omega",
+    "k": "semi_amplitude",
+    "per": "period",
+    "secosw": "sqrt_e_cos_omega",
+    "sesinw": "sqrt_e_sin_omega",
+    "lambda": "mean_longitude",
+    **dict.fromkeys(("tp", "tperi", "t_peri"), "time_of_pericentre"),
+    **dict.fromkeys(("tc", "tconj", "time_of_transit", "transit_time"), "time_of_conjunction"),
+    **dict.fromkeys(("omega_bar", "omegabar", "omega_tilde", "wbar", "long_peri"), "pomega"),
+    **{f"longitude_of_peri{end}": "pomega" for end in ("centre", "center", "astron", "helion", "apsis")},
+    **{f"argument_of_peri{end}": "omega" for end in ("centre", "center", "astron", "helion", "apsis")},
+    **dict.fromkeys(("big_omega", "bigomega", "capital_omega", "longitude_of_ascending_node"), "node"),
 }
+"""The key to suggest, where likeness of spelling would suggest none, or another quantity's."""
+_SYNONYMS = {"varpi": "pomega", folded("ϖ"): "pomega"}
 
 
 class UnknownKeyError(ValueError):
     """No config at all has this dotted key."""
+
+
+def _spelled(written: object) -> str:
+    return _SYNONYMS.get(folded(written), folded(written))
 
 
 def _alternatives(kind: Any) -> Iterator[Any]:
@@ -60,6 +77,8 @@ def _unknown_key(key: str, section: type[Section]) -> str:
     keys = _keys_of(section)
     if section is Draws and "." in key:
         return "a sweep is either draws or a grid; remove one, or start afresh with --set sweep=null"
+    if key in ("omega_star", "star_omega", "w_star") and "omega" in keys:
+        return "unknown key; write omega, and set system.omega_of: star"
     if ":" in key or "=" in key:
         return "unknown key; write `key: value`, with a space after the colon"
     homes = [
@@ -81,13 +100,16 @@ def with_known_keys(value: Any, kind: Any, problems: list[Problem], path: KeyPat
         return {}  # a heading whose keys are all commented out
     if not isinstance(value, dict):
         return value
+    if section is Draws and is_samples(value):
+        spellings = {key: folded(key) if folded(key) in Samples.model_fields else key for key in value}
+        return {spellings[k]: with_known_keys(v, item_kind, problems, (*path, k)) for k, v in value.items()}
     if item_kind and not (section is Draws and is_draws(value)):
         return {key: with_known_keys(item, item_kind, problems, (*path, key)) for key, item in value.items()}
     if section is None:
         return value
     keys, result = _keys_of(section), {}
     for written, item in value.items():
-        if (key := folded(written)) not in keys:
+        if (key := _spelled(written)) not in keys:
             problems.append(Problem((*path, written), _unknown_key(key, section)))
         elif key in result:
             problems.append(Problem((*path, written), f"given twice, since case is ignored; keep one {key}"))
@@ -149,14 +171,15 @@ def resolve(tree: dict[str, Any], dotted: str) -> tuple[KeyPath, Any]:
     node: Any = tree
     while parts:
         key: str | int
-        used, section = 1, _section_in(kind)
-        if len(path) == 1 and path[0] in DOTTED_KEY_SECTIONS and not is_draws({parts[0]: None}):
+        used, section = 1, Samples if path == ("sweep",) else _section_in(kind)
+        if len(path) == 1 and path[0] in DOTTED_KEY_SECTIONS and folded(parts[0]) not in Samples.model_fields:
             # The keys of these sections are dotted themselves; one more part may name an end of a range.
             used = len(parts) - isinstance(_child(node, ".".join(parts[:-1])), dict)
             key, kind = ".".join(parts[:used]), _items_in(kind, dict)
         elif section:
-            if (key := folded(parts[0])) not in _keys_of(section):
-                raise UnknownKeyError(f"unknown key {quoted(parts[0])}; {suggestion(key, _keys_of(section))}")
+            if (key := _spelled(parts[0])) not in _keys_of(section):
+                cure = suggestion(_OTHER_WORDS.get(key, key), _keys_of(section))
+                raise UnknownKeyError(f"unknown key {quoted(parts[0])}; {cure}")
             kind = _keys_of(section)[key]
         elif _items_in(kind, dict):
             key, kind = parts[0], _items_in(kind, dict)

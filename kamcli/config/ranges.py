@@ -4,14 +4,14 @@ from contextlib import suppress
 from decimal import Decimal
 from typing import Annotated, Any, Self
 
-from pydantic import BeforeValidator, Discriminator, Field, Tag, model_validator
+from pydantic import BeforeValidator, ConfigDict, Discriminator, Field, Tag, model_validator
 
 from kamcli.config import limits
 from kamcli.config.problems import folded
-from kamcli.config.values import WHOLE, NonNegative, Number, Section, described
+from kamcli.config.values import WHOLE, NonNegative, Number, Section, Text, described
 from kamcli.decoding.numbers import read_number
 
-UNION_TAGS = ("<keys>", "<list>", "<number>", "<draws>", "<grid>")
+UNION_TAGS = ("<keys>", "<list>", "<number>", "<draws>", "<samples>", "<grid>")
 """Pydantic puts these into the paths of its errors; they are not keys."""
 
 
@@ -47,13 +47,13 @@ class Steps(Interval):
         return [_tidy(float(start + index * step)) for index in range(len(self))]
 
 
+Count = Annotated[int, Field(ge=1, le=limits.SWEEP_POINTS), WHOLE]
+Seed = Annotated[int, Field(ge=0), WHOLE]
+
+
 class Draws(Section):
-    draws: Annotated[int, Field(ge=1, le=limits.SWEEP_POINTS), WHOLE] = Field(
-        description="Number of random points, drawn from `uncertainties`."
-    )
-    seed: Annotated[int, Field(ge=0), WHOLE] = Field(
-        default=0, description="The same seed gives the same points."
-    )
+    draws: Count = Field(description="Number of random points, drawn from `uncertainties`.")
+    seed: Seed = Field(default=0, description="The same seed gives the same points.")
 
 
 def _listed_value(value: Any) -> Any:
@@ -77,6 +77,10 @@ def is_draws(sweep: Any) -> bool:
     return isinstance(sweep, Draws)
 
 
+def is_samples(sweep: Any) -> bool:
+    return "samples" in map(folded, sweep) if isinstance(sweep, dict) else isinstance(sweep, Samples)
+
+
 Listed = tuple[Annotated[bool | int | float | str, BeforeValidator(_listed_value)], ...]
 Axis = Annotated[
     Annotated[Steps, Tag("<keys>")] | Annotated[Listed, Field(min_length=1), Tag("<list>")],
@@ -86,9 +90,26 @@ Axis = Annotated[
         custom_error_message="expected a list of values, or {from: 2, to: 40, step: 2}",
     ),
 ]
+
+
+class Samples(Section):
+    """A table of draws. Any other keys are a grid, at every point of which each draw is studied."""
+
+    model_config = ConfigDict(extra="allow")
+    __pydantic_extra__: dict[str, Axis] = Field(init=False)
+
+    samples: Text = Field(description="A table with a draw per row, relative to the config.")
+    draws: Count | None = Field(default=None, description="Take this many of its rows, at random.")
+    seed: Seed = Field(default=0, description="The same seed takes the same rows.")
+
+
 Sweep = Annotated[
-    Annotated[Draws, Tag("<draws>")] | Annotated[dict[str, Axis], Tag("<grid>")],
-    Discriminator(lambda sweep: "<draws>" if is_draws(sweep) else "<grid>"),
+    Annotated[Draws, Tag("<draws>")]
+    | Annotated[Samples, Tag("<samples>")]
+    | Annotated[dict[str, Axis], Tag("<grid>")],
+    Discriminator(
+        lambda sweep: "<samples>" if is_samples(sweep) else "<draws>" if is_draws(sweep) else "<grid>"
+    ),
 ]
 Uncertainty = Annotated[
     Annotated[NonNegative, Tag("<number>")]

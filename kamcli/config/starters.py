@@ -10,6 +10,7 @@ import yaml
 import kamcli
 from kamcli.config.loading import load_config
 from kamcli.config.model import Config
+from kamcli.config.ranges import Samples
 
 _PLANETARY_STAGES = ("expand", "secular", "find_periodic", "elliptic_nf", "kolmogorov_nf", "validate")
 _GENERAL_STAGES = ("expand", "find_periodic", "elliptic_nf", "kolmogorov_nf", "birkhoff_nf", "validate")
@@ -28,6 +29,12 @@ def summary(example: Path) -> str:
     opening = re.match(r"(#.*\n)*", example.read_text(encoding="utf-8"))
     words = " ".join(opening[0].replace("#", " ").split()) if opening else ""
     return textwrap.shorten(re.split(r"(?<!\bal)\. ", words)[0].rstrip("."), _SUMMARY_WIDTH, placeholder=" …")
+
+
+def companions(example: Path) -> list[Path]:
+    """The files that must lie beside a copy of the example."""
+    sweep = load_config(example).sweep
+    return [example.parent / sweep.samples] if isinstance(sweep, Samples) else []
 
 
 def _default_lines(config: Config) -> Iterator[str]:

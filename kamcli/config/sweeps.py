@@ -1,9 +1,9 @@
-"""The points of a sweep: a grid, or seeded draws from the uncertainties."""
+"""The points of a sweep: a grid, seeded draws from the uncertainties, or samples crossed with a grid."""
 
 import copy
 import math
 import random
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from itertools import product
 from statistics import NormalDist
 from typing import Any
@@ -15,7 +15,7 @@ from kamcli.config.checking import checked, explained
 from kamcli.config.keys import DOTTED_KEY_SECTIONS, UnknownKeyError, assign, resolve, value_at
 from kamcli.config.model import Config
 from kamcli.config.problems import KeyPath, Origins, Problem
-from kamcli.config.ranges import Draws, Interval, Steps
+from kamcli.config.ranges import Draws, Interval, Samples, Steps
 from kamcli.errors import InputError
 
 _MOST_REDRAWS = 1000
@@ -23,7 +23,7 @@ _MOST_REDRAWS = 1000
 _DRAWN_DIGITS = 12
 
 
-class _Target:
+class Target:
     """A key of one config that a sweep changes. Its methods raise ValueError with the cure."""
 
     def __init__(self, config: Config, key: str) -> None:
@@ -52,7 +52,7 @@ class _Target:
             )
 
 
-def _axis_values(target: _Target, axis: Any) -> list[Any]:
+def _axis_values(target: Target, axis: Any) -> list[Any]:
     values = axis.values() if isinstance(axis, Steps) else axis
     read = [target.read(value) for value in values]
     # Words take the schema's spelling; numbers keep theirs, so that 4 does not become 4.0 in a table.
@@ -61,7 +61,7 @@ def _axis_values(target: _Target, axis: Any) -> list[Any]:
     ]
 
 
-def _distribution(target: _Target, uncertainty: Any) -> Callable[[float], float]:
+def _distribution(target: Target, uncertainty: Any) -> Callable[[float], float]:
     """The quantile function. Unequal errors are two half-Gaussians, with the given value as the median."""
     if isinstance(uncertainty, Interval):
         return lambda share: uncertainty.start + share * (uncertainty.to - uncertainty.start)
@@ -71,7 +71,7 @@ def _distribution(target: _Target, uncertainty: Any) -> Callable[[float], float]
     return lambda share: target.current + NormalDist().inv_cdf(share) * (minus if share < 0.5 else plus)
 
 
-def _drawn_values(target: _Target, uncertainty: Any, seed: int) -> Iterator[float]:
+def _drawn_values(target: Target, uncertainty: Any, seed: int) -> Iterator[float]:
     quantile = _distribution(target, uncertainty)
     # A stream per key keeps the earlier points when draws or keys are added. Python promises that
     # random() gives the same numbers in every version.
@@ -92,7 +92,7 @@ def _key_problems(config: Config, section: str, entries: dict[str, Any]) -> Iter
     seen: dict[KeyPath, str] = {}
     for key, entry in entries.items():
         try:
-            target = _Target(config, key)
+            target = Target(config, key)
             if seen.setdefault(target.path, key) != key:
                 raise ValueError(f"the same key as {seen[target.path]}; keep one")
             if section == "sweep":
@@ -103,20 +103,24 @@ def _key_problems(config: Config, section: str, entries: dict[str, Any]) -> Iter
             yield Problem((section, key), str(error))
 
 
+def _grid(config: Config) -> dict[str, Any]:
+    sweep = config.sweep
+    return (
+        (sweep.model_extra or {}) if isinstance(sweep, Samples) else sweep if isinstance(sweep, dict) else {}
+    )
+
+
 def sweep_problems(config: Config, rest_is_sound: bool) -> Iterator[Problem]:
     """Unless the rest of the config is sound, its faults would be blamed on the swept keys."""
-    sweep = config.sweep
-    if isinstance(sweep, dict):
-        if not 1 <= len(sweep) <= 2:
-            yield Problem(
-                ("sweep",), f"a grid takes one or two keys, found {len(sweep)}; for more, use draws"
-            )
-        elif math.prod(map(len, sweep.values())) > limits.SWEEP_POINTS:
-            yield Problem(("sweep",), f"more than {limits.SWEEP_POINTS} points; take larger steps")
-        elif rest_is_sound:
-            yield from _key_problems(config, "sweep", sweep)
-        else:
-            yield from _misspelt_keys(config, "sweep", sweep)
+    sweep, grid = config.sweep, _grid(config)
+    if len(grid) > 2 or sweep == {}:
+        yield Problem(("sweep",), f"a grid takes one or two keys, found {len(grid)}; for more, use draws")
+    elif math.prod(map(len, grid.values())) > limits.SWEEP_POINTS:
+        yield Problem(("sweep",), f"more than {limits.SWEEP_POINTS} points; take larger steps")
+    elif rest_is_sound:
+        yield from _key_problems(config, "sweep", grid)
+    else:
+        yield from _misspelt_keys(config, "sweep", grid)
     if rest_is_sound:
         if isinstance(sweep, Draws) and not config.uncertainties:
             yield Problem(("sweep", "draws"), "there is nothing to draw from; add an uncertainties section")
@@ -136,20 +140,26 @@ def _misspelt_keys(config: Config, section: str, entries: dict[str, Any]) -> Ite
             continue  # the planet or parameter may be in a section that could not be read
 
 
-def sweep_points(config: Config) -> list[dict[str, Any]]:
-    """The values of the swept keys at each point. In a grid, the last key varies fastest."""
+def grid_axes(config: Config) -> dict[str, list[Any]]:
+    """The values of each key of the grid, if there is one."""
+    return {key: _axis_values(Target(config, key), axis) for key, axis in _grid(config).items()}
+
+
+def sweep_points(config: Config, samples: Sequence[dict[str, Any]] = ({},)) -> list[dict[str, Any]]:
+    """The values of the swept keys at each point: the grid for each sample, its last key varying fastest."""
     sweep, origins = config.sweep, Origins(str(config.source or "config"))
     if sweep is None:
         raise InputError(
             f"{origins.file}: sweep: missing; add a section such as "
             "`sweep: {system.mutual_inclination: {from: 2, to: 40, step: 2}}`"
         )
-    if isinstance(sweep, dict):
-        axes = [_axis_values(_Target(config, key), axis) for key, axis in sweep.items()]
-        return [dict(zip(sweep, values, strict=True)) for values in product(*axes)]
+    if not isinstance(sweep, Draws):
+        axes = grid_axes(config)
+        grid = [dict(zip(axes, values, strict=True)) for values in product(*axes.values())]
+        return [sample | values for sample in samples for values in grid]
     points: list[dict[str, Any]] = [{} for _ in range(sweep.draws)]
     for key, uncertainty in config.uncertainties.items():
-        values = _drawn_values(_Target(config, key), uncertainty, sweep.seed)
+        values = _drawn_values(Target(config, key), uncertainty, sweep.seed)
         try:
             for point in points:
                 point[key] = next(values)

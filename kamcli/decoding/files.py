@@ -1,9 +1,15 @@
 """From a file's bytes to its text."""
 
+import bz2
 import codecs
+import gzip
+import io
+import lzma
 import re
 import unicodedata
+import zlib
 from pathlib import Path
+from typing import Any
 
 from kamcli.errors import InputError
 
@@ -20,10 +26,12 @@ _BYTE_ORDER_MARKS = {
 _NOT_TEXT = {
     b"PK\x03\x04": "a zip archive or a workbook; unpack it, or save the sheet as CSV",
     b"\xd0\xcf\x11\xe0": "an Office document; save it as plain text or CSV",
-    b"\x1f\x8b": "compressed with gzip; unpack it first",
+    b"\x89HDF": "an HDF5 file; save its table as CSV",
+    b"\x93NUMPY": "a NumPy array; save it as CSV, with a name above each column",
     b"{\\rtf": "rich text; save it as plain text",
     b"%PDF": "a PDF document, not plain text",
 }
+_PACKERS: dict[bytes, Any] = {rb"\x1f\x8b": gzip, rb"BZh[1-9]1AY": bz2, rb"\xfd7zXZ": lzma}
 _SNIFFED_BYTES = 400
 
 
@@ -38,14 +46,28 @@ def _encoding(data: bytes) -> str:
     return "utf-8"
 
 
+def _unpacked(path: Path, data: bytes, most_bytes: int) -> bytes:
+    for signature, packer in _PACKERS.items():
+        if re.match(signature, data) and len(data) < most_bytes:
+            try:
+                with packer.open(io.BytesIO(data)) as file:
+                    return file.read(most_bytes)
+            except (OSError, EOFError, zlib.error, lzma.LZMAError):
+                raise InputError(
+                    f"{path} is compressed with {packer.__name__}, and damaged or cut short; fetch it again."
+                ) from None
+    return data
+
+
 def read_text(path: Path, largest_bytes: int) -> str:
-    """The text, with line feeds for line ends and without byte-order marks."""
+    """The text, unpacked if need be, with line feeds for line ends and without byte-order marks."""
     try:
         with path.open("rb") as file:
             data = file.read(largest_bytes + 1)
     except (OSError, ValueError) as error:
         cause = getattr(error, "strerror", None) or error
         raise InputError(f"cannot read {path}: {cause}. Check the path.") from None
+    data = _unpacked(path, data, largest_bytes + 1)
     if len(data) > largest_bytes:
         raise InputError(f"{path} is over the limit of {largest_bytes >> 20} MB. Is it the right file?")
     for signature, cure in _NOT_TEXT.items():

@@ -1,6 +1,7 @@
 """CSV with any common delimiter, under any titles or comments, with or without decimal commas."""
 
 import csv
+import math
 import re
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
@@ -10,7 +11,7 @@ from kamcli.decoding.numbers import decimal_mark_shown_by, read_number
 from kamcli.errors import InputError
 from kamcli.text import quoted
 
-_DELIMITERS = ",;\t|"
+DELIMITERS = ",;\t|"
 _LINES_BEFORE_HEADER = 1000
 _MOST_COLUMNS = 2000
 _ROWS_SHOWING_DECIMAL_MARK = 200
@@ -32,8 +33,15 @@ class Row:
     decimal_mark: str | None
 
     def number(self, column: str) -> float:
+        text = self.cells[column]
         try:
-            return read_number(self.cells[column], self.decimal_mark)
+            # The usual case, taken first because a table of samples has a million cells.
+            if self.decimal_mark != "," and "_" not in text and math.isfinite(plain := float(text)):
+                return plain
+        except ValueError:
+            pass
+        try:
+            return read_number(text, self.decimal_mark)
         except ValueError as error:
             raise InputError(f"line {self.line}, column {column}: {error}") from None
 
@@ -81,14 +89,16 @@ class Table:
 
 
 def find_table(
-    text: str, is_header: Callable[[list[str]], bool], spelling: Callable[[str], str] = str.casefold
+    text: str,
+    is_header: Callable[[list[str]], bool],
+    spelling: Callable[[str], str] = str.casefold,
+    delimiters: str = DELIMITERS,
 ) -> Table | None:
     """The table under the first line that `is_header` accepts, once `spelling` has tidied its names."""
     for number, line in enumerate(islice(_lines(text), _LINES_BEFORE_HEADER), start=1):
-        for delimiter in _DELIMITERS:
-            cells = next(
-                csv.reader([line[: csv.field_size_limit()]], delimiter=delimiter, skipinitialspace=True)
-            )
+        line = line[: csv.field_size_limit()].lstrip(" ").removeprefix("#")
+        for delimiter in delimiters:
+            cells = next(csv.reader([line], delimiter=delimiter, skipinitialspace=True), [])
             columns = [spelling(cell.strip().lstrip("#").strip()) for cell in cells]
             if len(columns) > _MOST_COLUMNS or not is_header(columns):
                 continue
