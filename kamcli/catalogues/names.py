@@ -20,6 +20,7 @@ _SYNONYMS = {
 }
 # The letter of "HD 4732 b", "HD 4732 Ab", "Kepler-9b" and "HD 202206 (AB) c", but not the end of "Jupiter".
 _LETTER = re.compile(r"(.*[\sA-Z0-9)])([b-z])")
+_TWO_STARS = re.compile(r"\( ?AB ?\)|(?<![A-Za-z])AB ?[b-z]$")
 _SUGGESTIONS = 3
 
 
@@ -35,6 +36,11 @@ def split_planet_name(name: str) -> tuple[str, str]:
     """The host's name, if the planet's holds one, and the planet's own short name."""
     match = _LETTER.fullmatch(name)
     return (match[1].strip(), match[2]) if match else ("", name)
+
+
+def names_two_stars(planet: str) -> bool:
+    """As `Kepler-16 (AB) b` and `Kepler-16 ABb` do, and `AB Pic b` does not."""
+    return bool(_TWO_STARS.search(planet))
 
 
 def _without_primary(name: str) -> str:

@@ -4,8 +4,15 @@ import html
 import re
 from dataclasses import replace
 
-from kamcli.catalogues.names import split_planet_name
-from kamcli.catalogues.records import Catalogue, Measurement, Orbit, measurement
+from kamcli.catalogues.names import names_two_stars, split_planet_name
+from kamcli.catalogues.records import (
+    MASS_FROM_BRIGHTNESS,
+    MODELLED,
+    Catalogue,
+    Measurement,
+    Orbit,
+    measurement,
+)
 from kamcli.catalogues.rows import number_in, stars_in, text_in
 from kamcli.decoding.tables import Row, Table
 
@@ -16,6 +23,8 @@ _COLUMNS = {
     "e": "pl_orbeccen",
     "omega": "pl_orblper",
     "inclination": "pl_orbincl",
+    "time_of_pericentre": "pl_orbtper",
+    "time_of_conjunction": "pl_tranmid",
     "star_mass": "st_mass",
 }
 _HOST_COLUMNS = (
@@ -32,7 +41,7 @@ _USED = (
     *_COLUMNS.values(),
     *_HOST_COLUMNS,
     *("pl_name", "pl_mass", "pl_msini", "pl_bmass", "pl_refname", "pl_controv_flag"),
-    *("default_flag", "cb_flag", "soltype"),
+    *("default_flag", "cb_flag", "sy_snum", "discoverymethod", "soltype"),
 )
 _EARTH_MASSES_PER_JUPITER = 317.8284  # the ratio of the IAU's nominal values
 # The archive rounds Jupiter masses to a few decimals, which spoils a light planet's.
@@ -60,7 +69,8 @@ def _mass(row: Row, stem: str) -> Measurement | None:
     jovian = _measured(row, stem + "j")
     if jovian and jovian.value >= _LIGHTEST_IN_JUPITER_MASSES:
         return jovian
-    return _measured(row, stem + "e", _EARTH_MASSES_PER_JUPITER) or jovian
+    earthly = _measured(row, stem + "e", _EARTH_MASSES_PER_JUPITER)
+    return jovian if earthly is None or (jovian and jovian.is_limit) else earthly
 
 
 def _masses(row: Row) -> dict[str, Measurement | None]:
@@ -72,10 +82,20 @@ def _masses(row: Row) -> dict[str, Measurement | None]:
             case "mass" | "msin(i)/sin(i)":
                 masses["mass"] = best
             case "m-r relationship":
-                masses["mass"] = replace(best, remark="NOT MEASURED: the archive's estimate from the radius")
+                masses["mass"] = replace(best, remark=f"{MODELLED}: the archive's estimate from the radius")
             case _ if not any(masses.values()):
                 masses["min_mass"] = replace(best, remark="ASSUMED to be m sin i: pl_bmassprov does not say")
+    if (mass := masses["mass"]) and text_in(row, "discoverymethod").casefold() == "imaging":
+        masses["mass"] = replace(mass, remark=mass.remark or MASS_FROM_BRIGHTNESS)
     return masses
+
+
+def _is_circumbinary(row: Row) -> bool:
+    """Only a pair of stars has eclipses to time."""
+    if text_in(row, "cb_flag"):
+        return _is_set(row, "cb_flag")
+    is_timed = text_in(row, "discoverymethod").casefold() == "eclipse timing variations"
+    return is_timed or names_two_stars(text_in(row, "pl_name"))
 
 
 def _orbit(row: Row) -> Orbit:
@@ -88,7 +108,8 @@ def _orbit(row: Row) -> Orbit:
         reference=" ".join(html.unescape(re.sub(r"<[^<>]*>", "", text_in(row, "pl_refname"))).split()),
         is_default=_is_set(row, "default_flag"),
         doubt=doubt,
-        is_circumbinary=_is_set(row, "cb_flag"),
+        is_circumbinary=_is_circumbinary(row),
+        may_be_circumbinary=not text_in(row, "cb_flag") and (number_in(row, "sy_snum") or 1) > 1,
     )
 
 

@@ -1,5 +1,6 @@
 """XML from the Open Exoplanet Catalogue: one system's file, or the whole catalogue's."""
 
+import math
 from dataclasses import replace
 from functools import partial
 from xml.etree.ElementTree import Element, ParseError
@@ -8,7 +9,15 @@ from defusedxml import DefusedXmlException
 from defusedxml.ElementTree import fromstring
 
 from kamcli.catalogues.names import split_planet_name
-from kamcli.catalogues.records import NO_VALUE, Catalogue, Measurement, Orbit, Star, measurement
+from kamcli.catalogues.records import (
+    MASS_FROM_BRIGHTNESS,
+    NO_VALUE,
+    Catalogue,
+    Measurement,
+    Orbit,
+    Star,
+    measurement,
+)
 from kamcli.decoding.numbers import read_number
 from kamcli.errors import InputError
 from kamcli.text import quoted
@@ -24,6 +33,8 @@ _TAGS = {
     "node": "ascendingnode",
     "mean_anomaly": "meananomaly",
     "mean_longitude": "longitude",
+    "time_of_pericentre": "periastrontime",
+    "time_of_conjunction": "transittime",
 }
 _DOUBTFUL_LISTS = ("controversial", "retracted planet candidate", "kepler objects of interest")
 
@@ -65,22 +76,37 @@ def _settle_mass(values: dict[str, Measurement], planet: Element) -> None:
             values["min_mass"] = replace(
                 values.pop("mass"), remark="ASSUMED to be m sin i: no inclination is known"
             )
+    elif _texts(planet, "discoverymethod") == ["imaging"]:
+        values["mass"] = replace(values["mass"], remark=MASS_FROM_BRIGHTNESS)
 
 
-def _settle_angles(values: dict[str, Measurement], in_solar_system: bool) -> None:
-    """<periastron> is a longitude for the Sun's planets, as documented; elsewhere it mostly holds ω."""
-    longitude = values.pop("mean_longitude", None)
-    if "omega" not in values:
-        return
-    if longitude and "mean_anomaly" not in values:
-        anomaly = round((longitude.value - values["omega"].value) % 360, 9)
+def _periastron_is_longitude(angles: dict[str, float], in_solar_system: bool) -> bool:
+    """It is documented as one, but mostly holds ω. An entry with a <longitude> follows the documentation."""
+    if {"mean_longitude", "mean_anomaly", "node"} <= angles.keys():
+        excess = angles["mean_longitude"] - angles["mean_anomaly"] - angles["omega"]
+        return abs(math.remainder(excess, 360)) <= abs(math.remainder(excess - angles["node"], 360))
+    return in_solar_system or "mean_longitude" in angles
+
+
+def _settle_angles(values: dict[str, Measurement], in_solar_system: bool) -> list[str]:
+    """Makes `omega` an argument, and returns what that assumes."""
+    if in_solar_system and {"node", "inclination"} <= values.keys() and values["inclination"].value < 0:
+        # The Earth's: the same plane, counted from the other node.
+        values["inclination"] = Measurement(-values["inclination"].value)
+        values["node"] = Measurement(round(values["node"].value + 180, 9))
+    angles = {key: found.value for key, found in values.items() if not found.is_limit}
+    if "omega" not in angles:
+        return []
+    if values.pop("mean_longitude", None) and "mean_longitude" in angles and "mean_anomaly" not in angles:
+        anomaly = round((angles["mean_longitude"] - angles["omega"]) % 360, 9)
         values["mean_anomaly"] = Measurement(anomaly, remark="<longitude> - <periastron>")
-    if in_solar_system and {"node", "inclination"} <= values.keys():
-        if values["inclination"].value < 0:  # the Earth's: the same plane, counted from the other node
-            values["inclination"] = Measurement(-values["inclination"].value)
-            values["node"] = Measurement(round(values["node"].value + 180, 9))
-        omega = round((values["omega"].value - values["node"].value) % 360, 9)
-        values["omega"] = Measurement(omega, remark="<periastron> - <ascendingnode>")
+    if "node" not in angles or not _periastron_is_longitude(angles, in_solar_system):
+        return [
+            "ASSUMED: <periastron> holds the argument of pericentre, though it is documented as a longitude."
+        ]
+    omega = round((angles["omega"] - angles["node"]) % 360, 9)
+    values["omega"] = replace(values["omega"], value=omega, remark="<periastron> - <ascendingnode>")
+    return [] if in_solar_system else ["ASSUMED: beside a <longitude>, <periastron> is a longitude too."]
 
 
 def _orbit(planet: Element, host: Element) -> Orbit:
@@ -91,15 +117,14 @@ def _orbit(planet: Element, host: Element) -> Orbit:
     lists = [name.casefold() for name in _texts(planet, "list")]
     in_solar_system = "solar system" in lists
     _settle_mass(values, planet)
-    _settle_angles(values, in_solar_system)
-    note = "ASSUMED: <periastron> holds the argument of pericentre, though it is documented as a longitude."
+    notes = _settle_angles(values, in_solar_system)
     return Orbit(
         _texts(planet, "name") or ["unnamed"],
         values,
         doubt=next((name for name in lists if name in _DOUBTFUL_LISTS), ""),
         is_circumbinary=host.tag == "binary",
         frame="astrocentric" if in_solar_system else None,
-        notes=[note] if "omega" in values and not in_solar_system else [],
+        notes=notes,
     )
 
 

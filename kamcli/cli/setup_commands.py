@@ -42,11 +42,11 @@ def _planet_values(assignments: Iterable[str], option: str, key: str | None) -> 
     return values
 
 
-@click.command("import", short_help="Print a config for two planets from a catalogue file.")
+@click.command("import", short_help="Print a config from a catalogue or a fit's chains.")
 @click.argument("catalogue", type=click.Path(path_type=Path))
 @click.option("--star", metavar="NAME", help="Any of the star's names. Not needed if the file has one star.")
-@click.option("--planets", metavar="b,c", default="", help="Which two, if the star has more.")
-@click.option("--mutual-inclination", metavar="DEGREES", help="The angle between the orbits.  [default: 5]")
+@click.option("--planets", metavar="b,c|all", default="", help="Which of the star's planets.  [default: all]")
+@click.option("--mutual-inclination", metavar="DEGREES", help="Between neighbouring orbits.  [default: 5]")
 @click.option(
     "--omega",
     "omegas",
@@ -67,10 +67,10 @@ def import_command(
     star_mass: str | None,
     solution: str | None,
 ) -> None:
-    """Print a commented config for two planets of a star in CATALOGUE.
+    """Print a commented config for the planets of a star in CATALOGUE.
 
-    CATALOGUE is a CSV file from the NASA Exoplanet Archive or exoplanet.eu, or an XML file of the Open
-    Exoplanet Catalogue. A missing value is never made up: the options supply it.
+    CATALOGUE is a CSV file from the NASA Exoplanet Archive or exoplanet.eu, an XML file of the Open
+    Exoplanet Catalogue, or RadVel's chains. A missing value is never made up: the options supply it.
 
     \b
     Example:
@@ -101,6 +101,8 @@ def import_command(
         raise InputError(f"{catalogue}: these values make no valid {error}") from None
     # As bytes, so that a redirected config is UTF-8 whatever the console's code page.
     click.echo(text.encode(), nl=False)
+    if doubts := len(re.findall(r"CHECK:|NOT MEASURED", text)):
+        click.echo(f"Warning: read the config's comments marked CHECK or NOT MEASURED ({doubts}).", err=True)
 
 
 @click.command("init", short_help="Write a commented starter config.")
@@ -120,7 +122,7 @@ def init_command(example: str, file: Path | None, listing: bool, force: bool) ->
     """
     from kamcli.artifacts import write_text
     from kamcli.config import config_from_mapping
-    from kamcli.config.starters import examples, starter_text, summary
+    from kamcli.config.starters import companions, examples, starter_text, summary
     from kamcli.errors import InputError
     from kamcli.text import plain, quoted, suggestion
 
@@ -137,12 +139,16 @@ def init_command(example: str, file: Path | None, listing: bool, force: bool) ->
     file = file or Path(f"{example}.yaml")
     if file.is_dir():
         file /= f"{example}.yaml"
-    if file.exists() and not force:
-        raise InputError(f"{file} exists already; name another file, or replace it with --force")
+    copies = {file.with_name(path.name): path.read_bytes() for path in companions(shipped[example])}
+    for path in (file, *copies):
+        if path.exists() and not force and not (path.is_file() and path.read_bytes() == copies.get(path)):
+            raise InputError(f"{path} exists already; name another file, or replace it with --force")
     try:
         name = config_from_mapping({"name": file.stem}).name
     except InputError:
         name = example
+    for path, content in copies.items():
+        write_text(path, content.decode())
     write_text(file, starter_text(shipped[example], name))
     click.echo(plain(f"Wrote {file}. Edit it, then: kamcli run {file}"))
 

@@ -1,5 +1,7 @@
 """Sizes past which a config is refused at once. All lie well above real use; docs/config.md lists them."""
 
+from kamcli.planets.orbits import planet
+
 FILE_BYTES = 2**20
 TERMS_FILE_BYTES = 32 * 2**20
 SAMPLES_FILE_BYTES = 512 * 2**20
@@ -8,7 +10,7 @@ VALUES = 50_000
 ALIASES = 1_000
 NAME_LENGTH = 100
 EXPRESSION_LENGTH = 100_000
-PLANETS = 8
+PLANETS = planet.MOST_PLANETS
 DEGREES_OF_FREEDOM = 64
 PARAMETERS = 1_000
 UNCERTAINTIES = 200

@@ -81,6 +81,22 @@ def test_papers_are_mixed_and_limits_replaced_only_on_request(imported, refusal)
     assert "MIXED solutions" in text
 
 
+@pytest.mark.parametrize(
+    ("columns", "cells", "is_doubted"),
+    [("sy_snum", "2", True), ("sy_snum", "1", False), ("sy_snum,cb_flag", "2,0", False)],
+)
+def test_a_second_star_is_a_hint_unless_the_flag_settles_it(columns, cells, is_doubted, imported, refusal):
+    rows = "".join(
+        f"Foo {name},{period},{a},1,0,0.8,{cells}\n"
+        for name, period, a in (["b", "365.25", "1"], ["c", "2922", "4"])
+    )
+    table = f"pl_name,pl_orbper,pl_orbsmax,pl_msinij,pl_orbeccen,st_mass,{columns}\n{rows}"
+    text = imported(table)[1]
+    assert ("orbit two stars (circumbinary)" in text) == ("need 1.25 times this star's" in text) == is_doubted
+    if "cb_flag" in columns:
+        assert "orbits two stars" in refusal(table.replace("2,0\n", "2,1\n"))
+
+
 def test_rows_of_unnamed_papers_are_not_paired_at_random(refusal):
     unnamed = NASA.replace("pl_refname", "other").replace("default_flag", "flag")
     assert "nothing says which papers" in refusal(unnamed, star="ups Foo")

@@ -6,7 +6,7 @@ EU = """\
 # name,planet_status,mass,mass_sini,mass_sini_error_min,mass_sini_error_max,semi_major_axis,eccentricity,\
 eccentricity_error_min,eccentricity_error_max,inclination,omega,detection_type,alternate_names,star_name,\
 star_mass,star_alternate_names\r
-GJ 1 Ab,Confirmed,2.5,2.5,0.1,0.2,1.2,0.1,inf,inf,,400,Radial Velocity,HR 9 b,GJ 1 A,1.1,"HD 7, HIP 8"\r
+GJ 1 Ab,Confirmed,2.5,2.5,0.1,0.2,1.2,0.1,,,,400,Radial Velocity,HR 9 b,GJ 1 A,1.1,"HD 7, HIP 8"\r
 GJ 1 Ac,Confirmed,9.5,5.2,,,4.6,0.2,,,33,118,Radial Velocity,,GJ 1 A,1.1,\r
 GJ 1 Ad,Candidate,0.3,,,,9.0,0.3,,,,10,Radial Velocity,,GJ 1 A,1.1,\r
 """
@@ -40,8 +40,60 @@ def test_a_radial_velocity_mass_without_an_inclination_is_a_minimum(imported):
     assert imported(EU, planets=["b", "d"])[0].system.planets[1].min_mass == 0.3
 
 
-def test_three_planets_ask_for_a_choice(refusal):
-    assert "has the planets b, c, d (candidate); choose two, as in --planets b,c" in refusal(EU)
+@pytest.mark.parametrize("planets", [[], ["All"], ["d", "b", "c"]])
+def test_all_planets_are_taken_unless_some_are_named(planets, imported):
+    config, text = imported(EU, planets=planets)
+    assert [planet.name for planet in config.system.planets] == ["b", "c", "d"]
+    assert "lists planet d as candidate" in text
+
+
+def test_retracted_planets_are_left_out_and_nine_ask_for_a_choice(imported, refusal):
+    assert len(imported(EU.replace("Candidate", "Retracted"))[0].system.planets) == 2
+    nine = EU + "".join(EU.splitlines(True)[-1].replace("Ad", f"A{letter}") for letter in "efghij")
+    assert "choose two to 8, as in --planets b,c" in refusal(nine)
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "expected"),
+    [
+        ("2.5,2.5,0.1,0.2", "2.5,2.5,inf,inf", "planet b: its mass is only a limit (2.5)"),
+        ("0.1,,,,400", "0.1,inf,inf,,400", "planet b: its eccentricity is only a limit (0.1)"),
+        ("0.1,,,,400", "0.1,Inf,0,,400", "planet b: its eccentricity is only a limit (0.1)"),
+        ("GJ 1 Ac", "GJ 1 ABc", "orbits two stars"),
+        ("GJ 1 Ac", "GJ 1 (AB) c", "orbits two stars"),
+    ],
+)
+def test_exoplanet_eu_s_limits_and_planets_of_two_stars_are_refused(old, new, expected, refusal):
+    assert expected in refusal(EU.replace(old, new))
+
+
+def eu_with_mass(cells, column="mass_detection_type"):
+    return (
+        f"name,star_name,star_mass,orbital_period,eccentricity,mass,mass_error_min,mass_error_max,mass_sini,"
+        f"detection_type,{column}\nFoo b,Foo,1,10,0,{cells}\nFoo c,Foo,1,90,0,1,,,,Primary Transit,\n"
+    )
+
+
+@pytest.mark.parametrize("column", ["mass_detection_type", "mass_measurement_type"])
+@pytest.mark.parametrize(
+    ("cells", "expected"),
+    [
+        ("0.02,,,,Primary Transit,Theoretical", "mass: 0.02 Jupiter masses; NOT MEASURED"),
+        ("0.02,,,0.03,Primary Transit,Theoretical", "min_mass: 0.03 m sin i, Jupiter masses period"),
+        ("7,,,,Imaging,", "mass: 7 Jupiter masses; NOT MEASURED"),
+        ("7,,,,Imaging,Astrometry", "mass: 7 Jupiter masses period"),
+        ("0.6,0.1,inf,0.6,Radial Velocity,", "min_mass: 0.6 m sin i"),
+        ("0.6,0.1,inf,,Radial Velocity,", "min_mass: 0.6 m sin i"),
+        ("9,inf,inf,0.6,Primary Transit,", "min_mass: 0.6 m sin i"),
+        ("0.02,0.02,0.01,,Primary Transit,", "may be only an upper limit"),
+    ],
+)
+def test_a_mass_that_was_not_measured_is_marked_or_outranked(cells, expected, column, imported):
+    assert expected in imported(eu_with_mass(cells, column))[1]
+
+
+def test_an_upper_limit_on_a_mass_is_refused(refusal):
+    assert "its mass is only a limit (0.02)" in refusal(eu_with_mass("0.02,inf,inf,,Primary Transit,"))
 
 
 @pytest.mark.parametrize("name", [None, "Foo", "hd 2"])
@@ -64,6 +116,25 @@ def test_the_solar_system_s_longitudes_become_arguments(imported):
     system = imported(solar.replace("<inclination>3", "<inclination>-3", 1))[0].system
     assert system.frame == "astrocentric"
     assert [(p.inclination, p.node, p.omega) for p in system.planets] == [(3, 40, 10), (3, 220, 170)]
+
+
+@pytest.mark.parametrize(
+    ("anomaly", "omega"),
+    [("", 350), ("<meananomaly>350</meananomaly>", 350), ("<meananomaly>310</meananomaly>", 30)],
+)
+def test_the_mean_longitude_stays_the_file_s(anomaly, omega, imported):
+    b = imported(SPATIAL.replace("<longitude>", f"{anomaly}<longitude>"))[0].system.planets[1]
+    assert (b.omega, (b.node + b.omega + b.mean_anomaly) % 360) == (omega, 20)
+
+
+def test_a_longitude_without_a_pericentre_is_kept(imported):
+    content = OEC.replace("<periastron>30</periastron>", "")
+    assert imported(content, sweep_omega=True)[0].system.planets[1].mean_longitude == 20
+
+
+def test_a_mutual_inclination_leaves_the_apsides_of_flat_orbits_in_place(imported):
+    c, b = imported(SPATIAL.replace(">40<", ">100<", 1), mutual_inclination=2)[0].system.planets
+    assert (b.omega, b.mean_anomaly, c.omega) == (30, 350, 90)
 
 
 @pytest.mark.parametrize("name", ["<script>", "=1+1", "no", "x: 1 #", "[red]", "7.01"])

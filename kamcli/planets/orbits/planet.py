@@ -9,6 +9,7 @@ from kamcli.arrays import Array
 from kamcli.planets.orbits.kepler import plane_motion, to_space
 from kamcli.planets.units import GRAVITY
 
+MOST_PLANETS = 8
 STAND_IN_MASS = 1e-15
 """A massless body's mass over the star's: its pull is below round-off, yet its momenta are not zero."""
 

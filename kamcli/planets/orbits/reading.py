@@ -3,17 +3,17 @@
 import math
 from collections.abc import Mapping
 from functools import partial
+from string import ascii_lowercase
 from typing import Any
 
 import numpy as np
 
 from kamcli.errors import InputError
-from kamcli.planets.orbits.planet import STAND_IN_MASS, Planet
+from kamcli.planets.orbits.planet import MOST_PLANETS, STAND_IN_MASS, Planet
 from kamcli.planets.orbits.radial_velocity import anomaly_at_conjunction, mass_from_amplitude
 from kamcli.planets.units import DAYS_PER_YEAR, JUPITER_MASS, METRE_PER_SECOND, SOLAR_RADIUS
 
-_DEFAULT_NAMES = "bcdefghi"
-_MARKS_OF_A_FIT = {"semi_amplitude", "time_of_conjunction"}
+MARKS_OF_A_FIT = {"semi_amplitude", "time_of_conjunction"}
 """With these, ω is the star's unless the config says otherwise, since that is what fits report."""
 
 
@@ -58,14 +58,14 @@ class Entry(dict[str, Any]):
 def read_planets(section: Entry, star_mass: float, is_jacobi: bool) -> tuple[Planet, ...]:
     """From the inside out."""
     listed = section.get("planets", ())
-    if not 2 <= len(listed) <= len(_DEFAULT_NAMES):
-        raise InputError(f"system.planets lists {len(listed)} planets; give from two to eight.")
+    if not 2 <= len(listed) <= MOST_PLANETS:
+        raise InputError(f"system.planets lists {len(listed)} planets; give from 2 to {MOST_PLANETS}.")
     entries = [Entry(f"system.planets.{i}", values) for i, values in enumerate(listed)]
-    for entry, name in zip(entries, _DEFAULT_NAMES, strict=False):
+    for entry, name in zip(entries, ascii_lowercase[1:], strict=False):
         entry.setdefault("name", name)
     if all(entry.get("mass") == 0 for entry in entries):
         raise InputError("All system.planets are massless, so nothing moves; give one of them a mass.")
-    is_fit = any(_MARKS_OF_A_FIT & entry.keys() for entry in entries)
+    is_fit = any(MARKS_OF_A_FIT & entry.keys() for entry in entries)
     turn = 180 if section.get("omega_of", "star" if is_fit else "planet") == "star" else 0
     planets: list[Planet] = []
     for place, entry in enumerate(sorted(entries, key=lambda entry: _axis(entry, star_mass))):
