@@ -6,28 +6,47 @@ A folder F is rewritten in the hidden workspace `.F.work` beside it. Two renames
 
 import os
 import shutil
+import sys
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
+from tempfile import TemporaryFile
 
-from filelock import FileLock, Timeout
+from filelock import FileLock, SoftFileLock, Timeout
 
 from kamcli.artifacts.files import explaining_write_failures
 from kamcli.errors import InputError
 
 
+def _has_locks(folder: Path) -> bool:
+    """Some file systems of clusters have none."""
+    if sys.platform != "win32":
+        import fcntl
+
+        with TemporaryFile(dir=folder) as probe:
+            try:
+                fcntl.flock(probe, fcntl.LOCK_EX | fcntl.LOCK_NB)
+            except OSError:
+                return False
+    return True
+
+
 @contextmanager
 def _locked(lock_file: Path, guarded: Path) -> Iterator[None]:
-    """The system drops the lock when its process dies, so none is ever stale."""
-    lock = FileLock(lock_file)
+    """The system drops its lock when the process dies. In its absence, a marker file names the process."""
+    # The marker has another name, since the system's lock leaves its own file behind.
+    marker = lock_file.with_name(f"{lock_file.name}.held")
     with explaining_write_failures(guarded):
         lock_file.parent.mkdir(parents=True, exist_ok=True)
+        lock = FileLock(lock_file) if _has_locks(lock_file.parent) else SoftFileLock(marker)
         try:
-            lock.acquire(timeout=0)
+            # A moment's patience lets filelock clear the marker of a dead process, and try again.
+            lock.acquire(timeout=0.1 if isinstance(lock, SoftFileLock) else 0)
         except Timeout:
+            stale = f" If it was killed on another machine, remove {marker}." if marker.exists() else ""
             raise InputError(
                 f"another kamcli run is writing to {guarded}. "
-                "Wait for it to end, or choose another folder with --output."
+                f"Wait for it to end, or choose another folder with --output.{stale}"
             ) from None
     try:
         yield

@@ -4,12 +4,14 @@ import os
 import zlib
 from collections.abc import Callable, Iterable
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
 from functools import cache
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
 from numba.core import event
+from numba.core.caching import FunctionCache
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 Item = TypeVar("Item")
@@ -23,14 +25,45 @@ _SHARED_SOURCES = ("kernels/compiling.py", "kernels/vectors.py", "formulas/tape.
 _SHARED_DIGEST = zlib.crc32(b"".join((Path(__file__).parents[1] / s).read_bytes() for s in _SHARED_SOURCES))
 
 
+class _ForgivingCache(FunctionCache):
+    """A cache only saves time. A damaged entry is compiled again, and a full disk goes without."""
+
+    has_failed = False
+
+    def load_overload(self, signature: Any, context: Any) -> Any:
+        try:
+            return super().load_overload(signature, context)
+        except Exception:  # Unpickling broken bytes can raise anything.
+            self._forget()
+            return None
+
+    def save_overload(self, signature: Any, compiled: Any) -> None:
+        try:
+            super().save_overload(signature, compiled)
+        except Exception:
+            _ForgivingCache.has_failed = True
+            self._forget()  # The index is written first, and may now point to an older version's code.
+
+    def _forget(self) -> None:
+        with suppress(OSError):
+            Path(self._cache_file._index_path).unlink()
+
+
+def can_cache() -> bool:
+    """Whether what this process compiles has so far reached the disk."""
+    return not _ForgivingCache.has_failed
+
+
 def kernel(function: Function) -> Function:
     """Compile on first use. Numba caches beside the source or, if that is read-only, in the user's cache."""
     # Numba notices changes to a kernel's own file alone, but it names the cached code after the kernel.
     function.__qualname__ += f"_{_SHARED_DIGEST:08x}"
+    dispatcher = numba.njit(**_OPTIONS)(function)
     try:
-        return cast(Function, numba.njit(cache=True, **_OPTIONS)(function))
+        dispatcher._cache = _ForgivingCache(function)  # What cache=True does, with Numba's own class.
     except RuntimeError:  # No folder at all can be written to.
-        return cast(Function, numba.njit(**_OPTIONS)(function))
+        _ForgivingCache.has_failed = True
+    return cast(Function, dispatcher)
 
 
 class _FirstCompilation(event.Listener):
