@@ -9,6 +9,7 @@ from kamcli.cli.options import Invocation, config_options
 if TYPE_CHECKING:
     from kamcli.config import Config
     from kamcli.sweeps.folder import SweepFolder
+    from kamcli.sweeps.table import SweepSummary
 
 
 def _whole_config(invocation: Invocation) -> "Config":
@@ -23,11 +24,14 @@ def _whole_config(invocation: Invocation) -> "Config":
     )
 
 
-def _results(summary: dict[str, Any], folder: "SweepFolder") -> list[tuple[str, str]]:
+def _results(summary: "SweepSummary", folder: "SweepFolder") -> list[tuple[str, str]]:
+    from kamcli.reports.sweep_stability import CAVEAT, conclusions
     from kamcli.sweeps.folder import TABLE
     from kamcli.sweeps.table import share_in_words
 
     rows = [(verdict, str(count)) for verdict, count in summary["verdicts"].items() if count]
+    if stability := summary["stability"]:
+        rows.append(("stability", " ".join([*conclusions(stability), CAVEAT])))
     if warned := summary["points_with_warnings"]:
         rows.append(("warnings", f"at {warned} of the points; see the summary.json in each one's folder"))
     report = [("report", str(folder.report))] if folder.formats else []
@@ -60,9 +64,19 @@ def sweep_command(jobs: int | None, scheduler: str | None, **options: Any) -> No
     from kamcli.sweeps.plan import Plan
     from kamcli.sweeps.running import run_sweep, workers
 
-    plan, folder = Plan.of(config), SweepFolder(invocation.folder(config), invocation.formats)
-    with Terminal() as terminal, workers(plan, jobs, scheduler, terminal.notice) as evaluate:
-        summary = run_sweep(plan, folder, evaluate, terminal.progress)
+    plan, folder = (
+        Plan.of(config, invocation.config.parent),
+        SweepFolder(invocation.folder(config), invocation.formats),
+    )
+    with Terminal() as terminal, workers(plan, jobs, scheduler, terminal.notice) as pool:
+        if plan.samples and plan.samples.unused:
+            terminal.notice(f"These columns of the samples are not used: {', '.join(plan.samples.unused)}.")
+        summary = run_sweep(plan, folder, pool, terminal.progress)
+        if summary["refused"]:
+            terminal.notice(
+                f"Warning: the values of {summary['refused']} of {summary['points']} points are refused, and "
+                f"count in no share; the column `reason` of {folder.path / TABLE} says why."
+            )
         if summary["errors"]:
             terminal.notice(
                 f"Warning: the computation broke down at {summary['errors']} of {summary['points']} points; "

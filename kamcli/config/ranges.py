@@ -96,7 +96,7 @@ class Samples(Section):
     """A table of draws. Any other keys are a grid, at every point of which each draw is studied."""
 
     model_config = ConfigDict(extra="allow")
-    __pydantic_extra__: dict[str, Axis] = Field(init=False)
+    __pydantic_extra__: dict[str, Axis]
 
     samples: Text = Field(description="A table with a draw per row, relative to the config.")
     draws: Count | None = Field(default=None, description="Take this many of its rows, at random.")

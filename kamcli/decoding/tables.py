@@ -75,7 +75,8 @@ class Table:
         width = max(index for index, name in enumerate(self.columns) if name) + 1
         unfinished_line = self.text.count("\n") + 1
         for line, cells in self._records():
-            if any(cells[width:]):
+            # A last column may be unnamed, like pandas's index, unless its cells could be halves of numbers.
+            if any(cells[width:]) and not (mark and len(cells) == len(self.columns)):
                 raise InputError(
                     f"line {line} has more cells than the header's {width}; "
                     f"quote any cell that holds a {self.delimiter!r}, and use decimal points"

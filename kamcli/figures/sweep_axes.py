@@ -1,5 +1,6 @@
 """How a sweep's keys, results and verdicts are laid along axes."""
 
+import re
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any, NamedTuple
 
@@ -8,16 +9,29 @@ from matplotlib.axes import Axes
 
 from kamcli.arrays import Array
 from kamcli.figures.notation import margin_if_flat
-from kamcli.figures.style import VERDICT_MARKS, literal
+from kamcli.figures.style import GREEN, PURPLE, SKY, VERDICT_MARKS, Mark, literal
 
 Rows = Sequence[Mapping[str, Any]]
 """A sweep's table, by column."""
 
-_ANGLES = ("mutual_inclination", "omega", "mean_anomaly", "inclination", "node")
+_ANGLES = ("mutual_inclination", "omega", "pomega", "mean_anomaly", "mean_longitude", "inclination", "node")
 _UNITS = {"star_mass": "solar masses", "a": "AU", "period": "days"} | dict.fromkeys(_ANGLES, "deg")
 _UNITS |= dict.fromkeys(("mass", "min_mass"), "Jupiter masses")
+_UNITS |= dict.fromkeys(("epoch", "time_of_pericentre", "time_of_conjunction"), "days")
+_UNITS |= {"semi_amplitude": "m/s", "star_radius": "solar radii"}
 _SECTIONS = ("system.planets.", "system.", "hamiltonian.parameters.")
-_INERTIAL = {"g1": "$g_1$", "g2": "$g_2$", "s": "$s$"}
+_RATE = re.compile(r"[gs]\d*")
+_REGULAR = "no torus, yet regular"
+_UNSTUDIED = {"refused": "values refused", "broken": "broke down"}
+OUTCOME_MARKS = {
+    "torus, libration": VERDICT_MARKS["torus"],
+    "torus, circulation": Mark(SKY, "P"),
+    "torus": VERDICT_MARKS["torus"],
+    _REGULAR: Mark(GREEN, "*"),
+    **VERDICT_MARKS,
+    _UNSTUDIED["refused"]: Mark("#555555", "v"),
+    _UNSTUDIED["broken"]: Mark(PURPLE, "<"),
+}
 _MOST_FREQUENCIES = 4
 _CROWD = 60
 
@@ -79,7 +93,10 @@ def frequency_labels(rows: Rows, is_planetary: bool) -> dict[str, str]:
     """By column, for the frequencies that some torus has."""
     unit = " [rad/yr]" if is_planetary else ""
     labels = {f"frequency_{j}": rf"$\omega_{j}${unit}" for j in range(1, _MOST_FREQUENCIES + 1)}
-    labels |= {column: f"{symbol} [arcsec/yr]" for column, symbol in _INERTIAL.items()}
+    if is_planetary and any("g3" in row for row in rows):
+        labels = {}  # With many planets the basis says less than the rates, and there is no room for both.
+    rates = sorted({column for row in rows for column in row if is_planetary and _RATE.fullmatch(column)})
+    labels |= {rate: f"${rate[0]}_{{{rate[1:]}}}$ [arcsec/yr]" for rate in rates}
     return {column: label for column, label in labels.items() if np.isfinite(on_tori(rows, column)).any()}
 
 
@@ -95,19 +112,22 @@ def marker_size(rows: Rows) -> float:
 
 def outcome(row: Mapping[str, Any]) -> str:
     """The verdict, and for planets on a torus what their apsides do."""
-    return f"torus, {row['regime']}" if row["verdict"] == "torus" and row.get("regime") else row["verdict"]
+    standing, verdict = row.get("stability", ""), row["verdict"]
+    if verdict == "torus":
+        return name if (name := f"torus, {row.get('regime')}") in OUTCOME_MARKS else verdict
+    return _REGULAR if standing == "regular" else _UNSTUDIED.get(standing, verdict)
 
 
 def outcomes_in(rows: Rows) -> list[str]:
     found = {outcome(row) for row in rows}
-    return [name for name in ("torus, libration", "torus, circulation", *VERDICT_MARKS) if name in found]
+    return [name for name in OUTCOME_MARKS if name in found]
 
 
 def verdict_strip(axes: Axes, axis: KeyAxis, rows: Rows) -> None:
     """A line of marks for each outcome."""
     names, found, places = outcomes_in(rows), np.array([outcome(row) for row in rows]), axis.places(rows)
     for level, name in enumerate(names):
-        colour, marker = VERDICT_MARKS[name.split(",")[0]]
+        colour, marker = OUTCOME_MARKS[name]
         chosen = places[found == name]
         axes.plot(chosen, np.full(len(chosen), level), marker, color=colour, markersize=marker_size(rows))
     axes.set_yticks(range(len(names)), names)

@@ -17,6 +17,7 @@ from kamcli.figures.sweep_axes import (
 )
 
 MOST_KEYS = 16
+_MOST_ACROSS = 4
 
 
 @house_style()
@@ -51,16 +52,20 @@ def frequency_spread(rows: Rows, is_planetary: bool) -> Figure:
     """There must be a torus among the rows."""
     labels = frequency_labels(rows, is_planetary)
     # Astronomers quote the inertial frequencies.
-    labels = {column: label for column, label in labels.items() if column.startswith("freq") != is_planetary}
-    figure = new_figure(height=2.3)
-    panels = figure.subplots(1, len(labels), sharey=True, squeeze=False)[0]
-    for axes, (column, label) in zip(panels, labels.items(), strict=True):
+    labels = {column: label for column, label in labels.items() if not column.startswith("freq")} or labels
+    lines = -(-len(labels) // _MOST_ACROSS)
+    figure = new_figure(height=2.3 * lines)
+    panels = figure.subplots(lines, -(-len(labels) // lines), sharey=True, squeeze=False)
+    for axes in panels.flat[len(labels) :]:
+        axes.remove()
+    for axes, (column, label) in zip(panels.flat, labels.items(), strict=False):
         values = on_tori(rows, column)
         values = values[np.isfinite(values)]
         bins = int(np.clip(len(values) ** 0.5, 5, 40)) | 1
         axes.hist(values, bins, range=extent(values), color=BLUE, edgecolor="white", linewidth=0.5)
         axes.set_xlabel(label)
         axes.locator_params(axis="x", nbins=4)
-    panels[0].set_ylabel("draws on a torus")
-    panels[0].locator_params(axis="y", integer=True)
+    for axes in panels[:, 0]:
+        axes.set_ylabel("draws on a torus")
+        axes.locator_params(axis="y", integer=True)
     return figure

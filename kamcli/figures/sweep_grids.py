@@ -10,8 +10,9 @@ from matplotlib.lines import Line2D
 
 from kamcli.arrays import Array
 from kamcli.figures.notation import hide_round_off
-from kamcli.figures.style import BLUE, SKY, VERDICT_MARKS, house_style, literal, new_figure
+from kamcli.figures.style import BLUE, house_style, literal, new_figure
 from kamcli.figures.sweep_axes import (
+    OUTCOME_MARKS,
     KeyAxis,
     Rows,
     extent,
@@ -27,6 +28,7 @@ from kamcli.figures.sweep_axes import (
 from kamcli.text import METHODS
 
 _LEAST_ERROR = 1e-16
+_MOST_TALL_PANELS = 4
 _MOST_TICKS, _MOST_MARKED_CELLS = 8, 30
 
 
@@ -34,8 +36,13 @@ _MOST_TICKS, _MOST_MARKED_CELLS = 8, 30
 def along_one_key(key: str, rows: Rows, is_planetary: bool) -> Figure:
     axis = KeyAxis.of(key, rows)
     rows = [rows[index] for index in np.argsort(axis.ranks(rows), kind="stable")]
-    labels = {c: label for c, label in frequency_labels(rows, is_planetary).items() if c.startswith("freq")}
-    heights = [*[1.5] * len(labels), *([1.2] if labels else []), 0.15 + 0.22 * len(outcomes_in(rows))]
+    labels = frequency_labels(rows, is_planetary)
+    labels = {column: label for column, label in labels.items() if column.startswith("freq")} or labels
+    heights = [
+        *[1.5 if len(labels) <= _MOST_TALL_PANELS else 1.0] * len(labels),
+        *([1.2] if labels else []),
+        0.15 + 0.22 * len(outcomes_in(rows)),
+    ]
     figure = new_figure(5.6, sum(heights) + 0.8)
     panels = figure.subplots(len(heights), sharex=True, height_ratios=heights, squeeze=False)[:, 0]
     style, found = "o-" if axis.is_numeric else "o", np.array([outcome(row) for row in rows])
@@ -57,7 +64,7 @@ def along_one_key(key: str, rows: Rows, is_planetary: bool) -> Figure:
 
 def _errors_by_method(axes: Axes, places: Array, rows: Rows) -> None:
     errors = np.maximum(on_tori(rows, "orbit_error"), _LEAST_ERROR)
-    for (method, name), marker, face in zip(METHODS.items(), "os", (BLUE, "none"), strict=True):
+    for (method, name), marker, face in zip(METHODS.items(), "os^", (BLUE, "none", "none"), strict=False):
         if (chosen := np.isfinite(errors) & [row["method"] == method for row in rows]).any():
             style = {"markersize": marker_size(rows), "markerfacecolor": face, "color": BLUE}
             axes.semilogy(places[chosen], errors[chosen], marker, label=name, **style)
@@ -68,7 +75,7 @@ def _errors_by_method(axes: Axes, places: Array, rows: Rows) -> None:
     axes.legend(loc="lower right", bbox_to_anchor=(1, 1), ncols=2, borderaxespad=0, handletextpad=0.1)
 
 
-class _Plane:
+class Plane:
     """A cell per point. Unevenly spaced values get equal cells, each named by its tick."""
 
     def __init__(self, keys: list[str], rows: Rows) -> None:
@@ -92,13 +99,9 @@ class _Plane:
 
 @house_style()
 def verdict_map(keys: list[str], rows: Rows) -> Figure:
-    figure, plane, names = new_figure(5.6, 4.4), _Plane(keys, rows), outcomes_in(rows)
+    figure, plane, names = new_figure(5.6, 4.4), Plane(keys, rows), outcomes_in(rows)
     axes, levels = figure.subplots(), np.array([names.index(outcome(row)) for row in rows])
-    marks = [VERDICT_MARKS[name.split(",")[0]] for name in names]
-    marks = [
-        m._replace(colour=SKY, marker="P") if n.endswith("circulation") else m
-        for n, m in zip(names, marks, strict=True)
-    ]
+    marks = [OUTCOME_MARKS[name] for name in names]
     colours = ListedColormap([mark.colour for mark in marks])
     plane.paint(axes, levels, cmap=colours, vmin=-0.5, vmax=len(names) - 0.5)
     # The marks tell the verdicts apart in grey print too.
@@ -120,7 +123,7 @@ def frequency_maps(keys: list[str], rows: Rows, is_planetary: bool) -> Figure:
     """There must be a torus among the rows."""
     labels = frequency_labels(rows, is_planetary) | {"orbit_error": "orbit error"}
     lines = -(-len(labels) // 2)
-    figure, plane = new_figure(height=2.5 * lines), _Plane(keys, rows)
+    figure, plane = new_figure(height=2.5 * lines), Plane(keys, rows)
     for place, (column, label) in enumerate(labels.items(), 1):
         axes, values = figure.add_subplot(lines, 2, place), on_tori(rows, column)
         norm = Normalize(*extent(values))

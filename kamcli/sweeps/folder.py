@@ -5,14 +5,13 @@ from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
 
 from kamcli.artifacts import Artifact, csv_text, publishing, write_artifact, write_json, write_text
 from kamcli.artifacts.files import explaining_write_failures
 from kamcli.studies.file_names import REPORT, SUMMARY
 from kamcli.studies.folder import StudyFolder, ran_out_of_time, stored_summary
 from kamcli.sweeps.plan import Plan
-from kamcli.sweeps.table import Row, cells, columns
+from kamcli.sweeps.table import Row, SweepSummary, columns
 
 TABLE, RESULTS, POINTS = "sweep.csv", "sweep", "sweep-points"
 
@@ -24,23 +23,20 @@ class SweepFolder:
     path: Path
     formats: Sequence[str] = ()
 
-    def kept(self, point_hash: str) -> Row | None:
+    def kept(self, point_hash: str) -> Artifact | None:
         artifact = StudyFolder(self.path / POINTS).stored(point_hash)
-        if artifact is None or ran_out_of_time(artifact):
-            return None
-        return _row(point_hash, artifact)
+        return None if artifact is None or ran_out_of_time(artifact) else artifact
 
-    def keep(self, point_hash: str, artifact: Artifact) -> Row:
+    def keep(self, point_hash: str, artifact: Artifact) -> None:
         with publishing(self.path / POINTS / point_hash) as draft:
             write_artifact(draft, artifact)
-        return _row(point_hash, artifact)
 
     def begin(self, plan: Plan) -> None:
         """From here on a kill must not leave another sweep's table looking like the answer to this one."""
         if stored_summary(self.path / RESULTS).get("digest") != plan.digest:
             self._retire()
 
-    def conclude(self, plan: Plan, rows: Sequence[Row], summary: dict[str, Any]) -> None:
+    def conclude(self, plan: Plan, rows: Sequence[Row], summary: SweepSummary) -> None:
         header = columns(plan, rows)
         table = csv_text(header, ([row.get(column) for column in header] for row in rows))
         if not self._holds(table, summary):
@@ -63,7 +59,7 @@ class SweepFolder:
                 return self.path / REPORT
         return self.path / RESULTS / REPORT
 
-    def _holds(self, table: str, summary: dict[str, Any]) -> bool:
+    def _holds(self, table: str, summary: SweepSummary) -> bool:
         wanted = [f"*.{suffix}" for suffix in self.formats] + ([REPORT] if self.formats else [])
         with suppress(OSError):
             return (
@@ -78,7 +74,3 @@ class SweepFolder:
             with explaining_write_failures(self.path):
                 self.report.unlink()
         StudyFolder(self.path).retire(TABLE, RESULTS)
-
-
-def _row(point_hash: str, artifact: Artifact) -> Row:
-    return cells(artifact.summary, artifact.versions) | {"folder": f"{POINTS}/{point_hash}"}

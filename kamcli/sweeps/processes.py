@@ -6,19 +6,18 @@ import signal
 import subprocess
 import sys
 import threading
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from contextlib import suppress
 from pathlib import Path
 from queue import SimpleQueue
 from tempfile import TemporaryDirectory
 
 from kamcli.errors import InputError
-from kamcli.sweeps.plan import Outcome, Outcomes, crashed
+from kamcli.sweeps.point import Lost, Outcome, Task
 
 COMPILING = "compiling"
 """What a worker sends before its answer if it has to compile kernels."""
 
-_ATTEMPTS = 2
 _THREAD_LIMITS = (
     "KAMCLI_THREADS",
     "OMP_NUM_THREADS",
@@ -55,10 +54,10 @@ class _Worker:
                 messages.put((self, pickle.load(answers)))
         messages.put((self, None))
 
-    def ask(self, base: str, values: str) -> None:
+    def ask(self, task: Task) -> None:
         assert self._process.stdin
         with suppress(OSError):  # Its death is already among the messages.
-            self._process.stdin.write(pickle.dumps((base, values)))
+            self._process.stdin.write(pickle.dumps(task))
             self._process.stdin.flush()
 
     def stop(self) -> int:
@@ -76,36 +75,42 @@ def _cause_of_death(status: int) -> str:
     return f"the worker died of signal {-status} ({signal.strsignal(-status)}){hint}"
 
 
-def on_processes(jobs: int, on_compile: Callable[[], None], base: str, points: Mapping[str, str]) -> Outcomes:
-    """A point whose worker dies is given to a new one, in case the point was not to blame."""
-    waiting = [(key, 1) for key in reversed(list(points))]
-    busy: dict[_Worker, tuple[str, int]] = {}
-    messages: SimpleQueue[_Message] = SimpleQueue()
+class Processes:
+    """Workers start as they are needed, so a sweep that is all on disk starts none."""
 
-    def employ(worker: _Worker) -> None:
-        busy[worker] = waiting.pop()
-        worker.ask(base, points[busy[worker][0]])
+    def __init__(self, jobs: int, on_compile: Callable[[], None]) -> None:
+        self._jobs, self._on_compile = jobs, on_compile
+        self._idle: list[_Worker] = []
+        self._busy: dict[_Worker, Task] = {}
+        self._messages: SimpleQueue[_Message] = SimpleQueue()
+        self._scratch = TemporaryDirectory(prefix="kamcli-")
 
-    with TemporaryDirectory(prefix="kamcli-") as scratch:
-        try:
-            while waiting or busy:
-                while waiting and len(busy) < jobs:
-                    employ(_Worker(Path(scratch) / COMPILING, messages))
-                worker, message = messages.get()
-                if isinstance(message, str):
-                    on_compile()
-                elif worker in busy:
-                    key, attempt = busy.pop(worker)
-                    if message is not None and waiting:
-                        employ(worker)
-                    else:
-                        status = worker.stop()
-                    if message is not None:
-                        yield key, message
-                    elif attempt < _ATTEMPTS:
-                        waiting.append((key, attempt + 1))
-                    else:
-                        yield key, crashed(_cause_of_death(status))
-        finally:
-            for worker in busy:
-                worker.stop()
+    def accept(self, task: Task) -> bool:
+        if len(self._busy) == self._jobs:
+            return False
+        if self._idle:
+            worker = self._idle.pop()
+        else:
+            worker = _Worker(Path(self._scratch.name) / COMPILING, self._messages)
+        self._busy[worker] = task
+        worker.ask(task)
+        return True
+
+    def wait(self) -> list[tuple[Task, Outcome | Lost]]:
+        worker, message = self._messages.get()
+        if isinstance(message, str):
+            self._on_compile()
+            return []
+        if message is not None:
+            self._idle.append(worker)
+            return [(self._busy.pop(worker), message)]
+        loss = Lost(_cause_of_death(worker.stop()))
+        if worker in self._idle:
+            self._idle.remove(worker)
+            return []
+        return [(self._busy.pop(worker), loss)]
+
+    def close(self) -> None:
+        for worker in (*self._idle, *self._busy):
+            worker.stop()
+        self._scratch.cleanup()

@@ -1,54 +1,39 @@
-"""The sweep itself: find what is already on disk, compute the rest, and write the results."""
+"""The sweep itself: find workers, compute what is not on disk, and write the results."""
 
-import json
 from collections.abc import Callable
-from contextlib import AbstractContextManager, closing, nullcontext
-from functools import cache, partial
-from typing import Any
+from contextlib import AbstractContextManager, closing
+from functools import cache
 
 from kamcli.arrays import Progress
-from kamcli.artifacts import Artifact, output_lock
+from kamcli.artifacts import output_lock
+from kamcli.errors import InputError
+from kamcli.kernels.compiling import usable_cores
 from kamcli.sweeps.folder import SweepFolder
-from kamcli.sweeps.plan import Evaluate, Plan
-from kamcli.sweeps.processes import on_processes
-from kamcli.sweeps.table import Row, cells, counts
+from kamcli.sweeps.plan import Plan
+from kamcli.sweeps.point import Workers, rebound_fault
+from kamcli.sweeps.processes import Processes
+from kamcli.sweeps.schedule import Schedule
+from kamcli.sweeps.table import SweepSummary, counts
 from kamcli.text import COMPILING
 
 
 def workers(
     plan: Plan, jobs: int | None, scheduler: str | None, notice: Callable[[str], None]
-) -> AbstractContextManager[Evaluate]:
+) -> AbstractContextManager[Workers]:
     """Whatever would fail at every point is refused here, before any earlier output is touched."""
     if scheduler is not None:
         from kamcli.sweeps.cluster import connected
 
-        return connected(scheduler, jobs, notice)
-    if plan.base.validate_.nbody:
-        from kamcli.planets.nbody.simulation import load_rebound
-
-        load_rebound()
-    if jobs is None:
-        from kamcli.kernels.compiling import usable_cores
-
-        jobs = usable_cores()
-    announce = cache(lambda: notice(COMPILING))
-    return nullcontext(partial(on_processes, jobs, announce))
+        return connected(scheduler, jobs, plan.may_follow_planets, notice)
+    if plan.may_follow_planets and (fault := rebound_fault()):
+        raise InputError(f"this machine has {fault}; install kamcli again, or set validate.nbody to false.")
+    return closing(Processes(jobs or usable_cores(), cache(lambda: notice(COMPILING))))
 
 
-def run_sweep(plan: Plan, folder: SweepFolder, evaluate: Evaluate, progress: Progress) -> dict[str, Any]:
-    """Returns the counts. Points with the same settings are computed once."""
-    points = {point.hash: point for point in plan.points}
+def run_sweep(plan: Plan, folder: SweepFolder, workers: Workers, progress: Progress) -> SweepSummary:
     with output_lock(folder.path):
         folder.begin(plan)
-        found = {key: cells(p.refusal) if p.refusal else folder.kept(key) for key, p in points.items()}
-        done: dict[str, Row] = {key: row for key, row in found.items() if row}
-        missing = {key: json.dumps(point.values) for key, point in points.items() if key not in done}
-        progress("Points", len(done), len(points))
-        with closing(evaluate(json.dumps(plan.base.to_mapping()), missing)) as outcomes:
-            for key, outcome in outcomes:
-                done[key] = folder.keep(key, outcome) if isinstance(outcome, Artifact) else cells(outcome)
-                progress("Points", len(done), len(points))
-        rows = [point.values | done[point.hash] for point in plan.points]
+        rows = Schedule(plan, folder, progress).run(workers)
         summary = counts(plan, rows)
         folder.conclude(plan, rows, summary)
     return summary

@@ -69,6 +69,15 @@ def test_a_starter_carries_its_table_of_terms():
     assert load_config("starter.yaml").hamiltonian.term_table.powers.tolist() == [[2, 0]]
 
 
+def test_init_brings_an_example_s_samples_but_replaces_no_others():
+    run(init_command, "made-up-fit first.yaml")
+    run(init_command, "made-up-fit second.yaml")
+    assert Path("made-up-chains.csv").read_text().startswith("# MADE UP")
+    Path("made-up-chains.csv").write_text("precious")
+    with pytest.raises(InputError, match=r"made-up-chains\.csv exists already"):
+        run(init_command, "made-up-fit third.yaml")
+
+
 def test_init_replaces_a_file_only_by_force():
     Path("mine.yaml").write_text("precious")
     with pytest.raises(InputError, match="--force"):

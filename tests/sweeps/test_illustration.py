@@ -5,41 +5,29 @@ import json
 import numpy as np
 import pytest
 from scipy.stats import binomtest
+from sweeps.made_up import TORUS, MadeUpWorkers, artifact, swept
 
-from kamcli.artifacts import Artifact
 from kamcli.config import config_from_mapping
 from kamcli.figures.sweep_grids import along_one_key, verdict_map
-from kamcli.sweeps.folder import SweepFolder
-from kamcli.sweeps.plan import Plan, crashed
-from kamcli.sweeps.running import run_sweep
-from kamcli.sweeps.table import share_interval
+from kamcli.sweeps.plan import Plan
+from kamcli.sweeps.point import crashed
+from kamcli.sweeps.stability import share_interval
 
 PLANETS = [
     {"name": "$x_$", "mass": 2, "a": 1, "e": 0.1, "omega": 85},
     {"name": "<script>", "mass": 2, "a": 5, "e": 0.2, "omega": 118},
 ]
 INNER, OUTER = "system.planets.$x_$.e", "system.planets.<script>.e"
-TORUS = {
-    "verdict": "torus",
-    "method": "lie",
-    "frequencies": [-2e-4, -8e-5],
-    "orbit_error": 0.0,
-    "regime": "libration",
-    "model_error": 0.02,
-    "frequencies_arcsec_per_yr": {"g1": 29.0, "g2": 11.0, "s": -42.0},
-    "warnings": ["<script> is near a resonance."],
-}
 
 
-def report(folder, outcomes, **sections):
-    def evaluate(base, points):
-        for index, key in enumerate(points):
-            summary = outcomes[index % len(outcomes)]
-            yield key, summary if "error" in summary else Artifact("validate", {}, None, summary, {})
+def report(folder, outcomes, planets=PLANETS, **sections):
+    def answer(task, _):
+        summary = outcomes[task.place % len(outcomes)]
+        return summary if "error" in summary else artifact(summary)
 
-    system = {"star_mass": 1, "mutual_inclination": 4, "planets": PLANETS}
+    system = {"star_mass": 1, "mutual_inclination": 4, "planets": planets}
     plan = Plan.of(config_from_mapping({"name": "made-up", "system": system} | sections))
-    run_sweep(plan, SweepFolder(folder, ["png"]), evaluate, lambda *progress: None)
+    swept(plan, folder, MadeUpWorkers(answer), ["png"])
     return (folder / "report.html").read_text()
 
 
@@ -51,8 +39,8 @@ def report(folder, outcomes, **sections):
         ({"sweep": {INNER: [0.1], OUTER: [0.3, 0.1, 0.15]}}, {"map"}, {"frequency-maps"}),
         (
             {"sweep": {"draws": 6}, "uncertainties": {INNER: 0.01, OUTER: 0.01}},
-            {"share", "verdicts"},
-            {"spread"},
+            {"verdicts"},
+            {"share", "spread"},
         ),
     ],
 )
@@ -64,7 +52,29 @@ def test_each_kind_of_sweep_has_its_figures_in_one_page(tmp_path, sections, alwa
     assert "<script>" not in page and "&lt;b&gt;boom" in page
     if "uncertainties" in sections:
         summary = json.loads((tmp_path / "sweep/summary.json").read_text())
-        assert summary["torus_share_interval"] == list(share_interval(3 * has_tori, 6))
+        assert summary["torus_share_interval"] == (list(share_interval(3, 3)) if has_tori else None)
+
+
+@pytest.mark.parametrize(
+    "sections", [{"sweep": {INNER: [0.1, 0.2]}}, {"sweep": {"draws": 2}, "uncertainties": {INNER: 0.01}}]
+)
+def test_three_planets_add_their_rates_after_the_released_columns(tmp_path, sections):
+    rates = {"g1": 9.0, "g2": 5.0, "g3": 1.0, "s1": -7.0, "s2": -2.0}
+    findings = {
+        "established": "regular-planets",
+        "nbody": {"orbits": 2e4},
+        "model": "secular",
+        "regime": None,
+    }
+    planets = [*PLANETS, {"name": "d", "mass": 1, "a": 20, "e": 0}]
+    page = report(tmp_path, [TORUS | findings | {"frequencies_arcsec_per_yr": rates}], planets, **sections)
+    header, row, _ = (tmp_path / "sweep.csv").read_text().splitlines()
+    released = (
+        "verdict,method,frequency_1,frequency_2,orbit_error,regime,model_error,g1,g2,s,reason,error,folder"
+    )
+    assert header == f"{INNER},{released},established,orbits_followed,model,stability,g3,s1,s2"
+    assert row.endswith("regular-planets,20000.0,secular,regular,1.0,-7.0,-2.0")
+    assert "20,000" in page and "The model secular gave 2" in page and ">s2<" in page
 
 
 @pytest.mark.parametrize(("hits", "trials"), [(0, 5), (13, 20), (200, 200), (1, 1)])

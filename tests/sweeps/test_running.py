@@ -1,103 +1,20 @@
-"""Sweeps of cheap points, with real processes, real kills and a real cluster on loopback."""
+"""Sweeps of cheap points, with real processes and real kills."""
 
-import csv
 import json
 import os
-import shutil
 import signal
 import socket
 import subprocess
 import sys
-import time
 from pathlib import Path
 
 import psutil
 import pytest
-from running import kamcli
+import rebound
+from running import CONFIGS, kamcli, started, summary_in
+from sweeps.pendulum import DIE, DIE_ONCE, KEY, rows, stamps, sweep, table, wait_for
 
 from kamcli.artifacts import output_lock
-
-KEY = "hamiltonian.parameters.epsilon"
-CONFIG = f"""
-name: pendulum
-hamiltonian:
-  action_angle: [[p, q], [T, tau]]
-  expression: p^2/2 + T + epsilon*(cos(q) + cos(q - tau))
-  parameters: {{epsilon: 0.01}}
-torus: {{frequencies: [0.381966011250105, 1]}}
-kolmogorov_nf: {{method: newton}}
-sweep:
-  {KEY}: [0.001, 0.002, 0.003, 0.004]
-"""
-# Python imports this as it starts, so it reaches the workers. A file named after a point makes that one fail.
-FAULTS = """
-import os, pathlib, time
-from kamcli.studies import chain
-
-def faulty(config, sound=chain.run_in_memory):
-    fault = pathlib.Path(__file__).with_name(str(config.hamiltonian.parameters["epsilon"]))
-    if fault.exists():
-        exec(fault.read_text(), globals() | locals())
-    return sound(config)
-
-chain.run_in_memory = faulty
-"""
-DIE = "os.kill(os.getpid(), 9)"
-DIE_ONCE = f"fault.unlink(); {DIE}"
-
-
-def sweep(config, out, *options, status=0):
-    return kamcli("sweep", config, "-o", out, "--no-plots", "--jobs", 1, *options, status=status)
-
-
-def rows(out):
-    return list(csv.DictReader((out / "sweep.csv").read_text().splitlines()))
-
-
-def table(out):
-    return (out / "sweep.csv").read_bytes()
-
-
-def stamps(out):
-    return {path: path.stat().st_mtime_ns for path in out.glob("sweep-points/[!.]*/series.npz")}
-
-
-def wait_for(condition):
-    for _ in range(6000):
-        if condition():
-            return
-        time.sleep(0.02)
-    pytest.fail("it never happened")
-
-
-@pytest.fixture(scope="module")
-def config(tmp_path_factory):
-    path = tmp_path_factory.mktemp("config") / "pendulum.yaml"
-    path.write_text(CONFIG)
-    return path
-
-
-@pytest.fixture(scope="module")
-def plain(config):
-    result = kamcli("sweep", config, "-o", config.parent / "plain", "--no-plots", "--jobs", 2)
-    assert result.stdout == ""
-    return config.parent / "plain"
-
-
-@pytest.fixture
-def out(plain, tmp_path):
-    """A folder in which the sweep is finished."""
-    return shutil.copytree(plain, tmp_path / "out")
-
-
-@pytest.fixture
-def faults(tmp_path, monkeypatch):
-    folder = tmp_path / "faults"
-    folder.mkdir()
-    (folder / "sitecustomize.py").write_text(FAULTS)
-    monkeypatch.syspath_prepend(folder)
-    monkeypatch.setenv("PYTHONPATH", str(folder))
-    return folder
 
 
 def test_a_point_is_what_run_gives_and_a_study_can_share_the_folder(config, out):
@@ -146,6 +63,8 @@ def test_a_killed_sweep_leaves_no_worker_and_resumes(config, plain, faults, tmp_
             wait_for(lambda: not (faults / "0.003").exists() and len(stamps(out)) == 2)
             (worker,) = psutil.Process(process.pid).children()
             assert worker.environ()["KAMCLI_THREADS"] == worker.environ()["OPENBLAS_NUM_THREADS"] == "1"
+            # On Windows, a pipe there could hang a library as it loads.
+            assert sys.platform != "linux" or Path(f"/proc/{worker.pid}/fd/0").resolve() == Path(os.devnull)
         finally:
             process.send_signal(blow)
         # A worker that lived on would hold this pipe open.
@@ -167,6 +86,8 @@ def test_failing_points_get_their_true_cause_and_are_retried(config, plain, faul
     assert (raised["verdict"], raised["error"]) == ("unconverged", "ZeroDivisionError: division by zero")
     assert died["verdict"] == "unconverged" and "signal 9" in died["error"]
     assert sound == rows(plain)[2:]
+    summary = summary_in(out / "sweep")
+    assert (summary["errors"], summary["verdicts"]["unconverged"], summary["torus_share"]) == (2, 0, 1)
     (faults / "0.001").unlink()
     (faults / "0.002").unlink()
     sweep(config, out)
@@ -201,6 +122,9 @@ def test_bad_input_is_refused_and_touches_nothing(config, plain, out, monkeypatc
         deaf.bind(("127.0.0.1", 0))
         address = f"tcp://127.0.0.1:{deaf.getsockname()[1]}"
         assert "no Dask scheduler answers" in refusal("--scheduler", address)
+        with started("sweep", config, "-o", out, "--scheduler", address.replace("tcp", "tls")) as process:
+            (message,) = process.communicate()[1].splitlines()
+        assert process.returncode == 2 and "TLS__CA_FILE" in message
         monkeypatch.setitem(sys.modules, "distributed", None)
         assert "'.[cluster]'" in refusal("--scheduler", address)
     assert table(out) == table(plain)
@@ -225,25 +149,36 @@ def test_workers_compile_a_kernel_once_between_them(config, faults, tmp_path, mo
     assert sum("kernels.second" in line for line in saved) == 1
 
 
-def test_a_cluster_that_loses_a_worker_gives_the_same_table(config, plain, faults, tmp_path, monkeypatch):
-    distributed = pytest.importorskip("distributed")
-    (faults / "0.002").write_text(DIE_ONCE)
-    # The workers start elsewhere, so no relative path of the sweep's means anything to them.
-    monkeypatch.chdir(faults)
-    quiet = {"dashboard": False, "dashboard_address": "127.0.0.1:0"}
-    with distributed.LocalCluster(
-        host="127.0.0.1", n_workers=2, threads_per_worker=2, dashboard_address=None, scheduler_kwargs=quiet
-    ) as cluster:
-        monkeypatch.chdir(tmp_path)
-        options = ("-o", "out", "--no-plots", "--scheduler", cluster.scheduler_address)
-        kamcli("sweep", os.path.relpath(config), *options)
-        assert not (faults / "0.002").exists()
-        assert table(Path("out")) == table(plain)
-        cluster.scheduler.allowed_failures = 0
-        (faults / "0.009").write_text(DIE)
-        kamcli("sweep", config, *options, "--set", f"sweep={{{KEY}: [0.009]}}")
-        assert "died" in rows(Path("out"))[0]["error"]
-        with cluster.get_client() as client:
-            client.wait_for_workers(1)
-            client.run(exec, "import kamcli; kamcli.__version__ = '0.1'", {})
-        assert "has kamcli 0.1" in kamcli("sweep", config, *options, status=2).stderr
+def test_workers_with_no_cache_compile_at_the_same_time(config, faults, tmp_path):
+    # Each kernel's compilation ends only once the other worker's has begun.
+    (faults / "kernels.py").write_text(
+        "import os, pathlib, time\n"
+        "from kamcli.kernels import compiling\n"
+        "here = pathlib.Path(__file__).parent\n"
+        "def meet():\n"
+        "    (here / f'met-{os.getpid()}').touch()\n"
+        "    deadline = time.time() + 30\n"
+        "    while len(list(here.glob('met-*'))) < 2:\n"
+        "        assert time.time() < deadline, 'one after another'\n"
+        "        time.sleep(0.01)\n"
+        "for name in ('first', 'second'):\n"
+        "    exec(f'def {name}(): return 1')  # Numba has nowhere to cache a function with no file.\n"
+        "    globals()[name].__module__ = 'kamcli.kernels.compiling'\n"
+        "compiling.kernel(first)()\n"
+        "compiling.on_first_compile(meet)\n"
+        "compiling.kernel(second)()\n"
+    )
+    for point in ("0.001", "0.002"):
+        (faults / point).write_text("import kernels; raise ValueError('together')")
+    sweep(config, tmp_path / "out", "--jobs", 2, "--set", f"sweep={{{KEY}: [0.001, 0.002]}}")
+    assert [row["error"] for row in rows(tmp_path / "out")] == ["ValueError: together"] * 2
+
+
+def test_a_worker_without_rebound_gives_a_fault_and_no_verdict(faults, tmp_path):
+    assert rebound.__version__  # It is loaded here already, so only the workers lack it.
+    (faults / "rebound.py").write_text("raise ImportError('not installed')")
+    options = ("--set", "validate.nbody=true", "--set", "sweep={system.mutual_inclination: [4]}")
+    assert "broke down at 1 of 1" in sweep(CONFIGS / "hd4732.yaml", tmp_path / "out", *options).stderr
+    (row,), summary = rows(tmp_path / "out"), summary_in(tmp_path / "out/sweep")
+    assert "no working REBOUND" in row["error"] and row["stability"] == "broken"
+    assert (sum(summary["verdicts"].values()), summary["torus_share"]) == (0, None)
