@@ -15,7 +15,8 @@ from kamcli.kernels.vectors import LANES, broadcast, load, multiply_add, store, 
 
 STAGES = BATCH
 PLAIN, ANGLE, TANGENT = range(3)
-_TOLERANCE = 2e-14
+_TOLERANCE, _GUIDED_TOLERANCE = 2e-14, 1e-7
+"""On the motion within a step. At its ends the error is about the square of this."""
 _MOST_ITERATIONS = 60
 _MOST_REJECTIONS = 200
 _SMALLEST_SCALE = 1e-3
@@ -32,26 +33,29 @@ def _tableau() -> tuple[Array, Array, Array]:
 
 
 WEIGHTS, TO_STAGES, TO_SERIES = _tableau()
+NODES = (legendre.leggauss(STAGES)[0] + 1) / 2
 
 
 @kernel
 def advance(
     code: Array, numbers: Array, registers: Array, results: Array, kinds: Array, scales: Array,
-    state: Array, clock: Array, end: float, times: Array, series: Array,
+    state: Array, clock: Array, end: float, guesses: Array, times: Array, series: Array,
 ) -> int:  # fmt: skip
     """Step until `end` or until `series` is full. Returns the steps taken, or −1 − that if it got stuck.
 
     `state` holds rows (value, round-off carried, whole turns), and `clock` (time, round-off, step size).
+    With `guesses` of each step's increments at its stages, the step size stays, and a failure returns.
     """
     size = kinds.size
     slopes, stage, bounds = np.zeros(size * STAGES), np.zeros(STAGES), np.zeros(size)
-    taken, rejections = 0, 0
+    taken, rejections, is_guided = 0, 0, len(guesses) > 0
+    tolerance = _GUIDED_TOLERANCE if is_guided else _TOLERANCE
     while taken < times.size and clock[0] < end:
         last = clock[2] >= end - clock[0]
         step = (end - clock[0]) - clock[1] if last else clock[2]
         for i in range(size):
             for s in range(STAGES):
-                registers[i * STAGES + s] = state[0, i]
+                registers[i * STAGES + s] = state[0, i] + (guesses[taken, s, i] if is_guided else 0.0)
         change, previous = np.inf, np.inf
         for iteration in range(_MOST_ITERATIONS):
             run_program(code, numbers, registers)
@@ -81,7 +85,7 @@ def advance(
                     moved += abs(value - registers[i * STAGES + s])
                     registers[i * STAGES + s] = value
                 change += moved / (STAGES * bounds[i])
-            if not change > 2e-17 or (previous <= change < 1e-13):
+            if not change > (1e-15 if is_guided else 2e-17) or (previous <= change < 1e-13):
                 break
         error = 0.0
         for i in range(size):
@@ -91,8 +95,10 @@ def advance(
                     total += TO_SERIES[n, s] * slopes[i * STAGES + s]
                 series[taken, i, n] = total
             error = max(error, (0.2 * abs(series[taken, i, -2]) + abs(series[taken, i, -1])) / bounds[i])
-        if not (change < 1e-13 and error < 10 * _TOLERANCE):
-            clock[2] = step * (0.7 if change < 1e-13 and error < 1e3 * _TOLERANCE else 0.4)
+        if not (change < 1e-13 and error < 10 * tolerance):
+            clock[2] = step * (0.7 if change < 1e-13 and error < 1e3 * tolerance else 0.4)
+            if is_guided:
+                return taken
             rejections += 1
             if rejections > _MOST_REJECTIONS or clock[2] < 1e-13 * clock[0]:
                 return -1 - taken
@@ -113,10 +119,10 @@ def advance(
         clock[1] = elapsed - (now - clock[0])
         clock[0] = times[taken] = now
         # An angle that turns uniformly shows no error at any step size, so its advance is capped too.
-        growth = min((_TOLERANCE / max(error, 1e-300)) ** (1 / STAGES), 1.0 if iteration > 35 else 1.5)
+        growth = min((tolerance / max(error, 1e-300)) ** (1 / STAGES), 1.0 if iteration > 35 else 1.5)
         for i in range(size):
             growth = min(growth, 4.0 / abs(slopes[i * STAGES])) if kinds[i] == ANGLE else growth
-        clock[2] = min(step * growth, 1e100)
+        clock[2] = step if is_guided else min(step * growth, 1e100)
         taken, rejections = taken + 1, 0
     return taken
 

@@ -1,6 +1,8 @@
 """Direct integration, to about 1e-13, with the motion available at any time in between."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -12,6 +14,18 @@ from kamcli.errors import NoTorusError, Reason
 MOST_STEPS = 400_000
 _STEPS_PER_CALL = 2000
 """Python sees Ctrl-C only between calls of a kernel."""
+
+
+_GUIDED_STEPS_PER_CALL = 200
+_LEAST_GUIDED_STEP = 0.3
+"""Of the step that a guide suggests. Under that, steps without it are cheaper."""
+
+
+class Guide(NamedTuple):
+    """A close approximation of the motion, as a function of times, and a step size to try."""
+
+    motion: Callable[[Array], Array]
+    step: float
 
 
 @dataclass(frozen=True)
@@ -47,11 +61,15 @@ def trajectory(
     span: float = np.inf,
     steps: int | None = None,
     tangent: Array | None = None,
+    guide: Guide | None = None,
 ) -> Trajectory:
     """Follow `start` over `span`, or for `steps` steps if they end sooner.
 
     Counting steps suits a motion whose periods are not known yet. A `tangent` vector is carried
     by the variational equations, and appended to the state.
+
+    A `guide` only gives the implicit steps their first guess, and is dropped if it is poor. It allows far
+    longer steps, which are accurate at their ends alone.
     """
     tape = system.field_tape if tangent is None else system.tangent_tape
     kinds = np.where(system.is_angle, collocation.ANGLE, collocation.PLAIN)
@@ -61,12 +79,14 @@ def trajectory(
         values = np.append(values, tangent)
     state = np.array([values, 0 * values, 0 * values])
     scales = np.where(kinds == collocation.ANGLE, np.pi, 0.0)
-    clock = np.array([0.0, 0.0, _first_step(system, start)])
+    clock = np.array([0.0, 0.0, guide.step if guide else _first_step(system, start)])
     registers = tape.new_registers()
     edges, pieces = [np.zeros(1)], []
     remaining = steps or MOST_STEPS
     while remaining and clock[0] < span:
-        times = np.empty(min(remaining, _STEPS_PER_CALL))
+        guide = guide if guide and clock[2] > _LEAST_GUIDED_STEP * guide.step else None
+        times = np.empty(min(remaining, _GUIDED_STEPS_PER_CALL if guide else _STEPS_PER_CALL))
+        guesses = _increments(guide, clock[0], clock[2], times.size) if guide else np.zeros((0, 0, 0))
         series = np.empty((times.size, kinds.size, collocation.STAGES + 1))
         taken = collocation.advance(
             tape.code,
@@ -78,6 +98,7 @@ def trajectory(
             state,
             clock,
             float(span),
+            guesses,
             times,
             series,
         )
@@ -102,6 +123,13 @@ def trajectory(
             ),
         )
     return Trajectory(np.concatenate(edges), np.concatenate(pieces))
+
+
+def _increments(guide: Guide, now: float, step: float, count: int) -> Array:
+    """From the start of each of the next steps to its stages."""
+    times = now + step * (np.arange(count)[:, None] + np.append(0.0, collocation.NODES))
+    states = guide.motion(times.ravel()).reshape(*times.shape, -1)
+    return states[:, 1:] - states[:, :1]
 
 
 def _first_step(system: HamiltonianSystem, start: Array) -> float:

@@ -4,6 +4,7 @@ import math
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cache
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -220,21 +221,29 @@ def sum_of_terms(
     """
     graph = Graph()
     powers = np.asarray(powers, dtype=int)
-    plain = [column for column in range(powers.shape[1]) if column not in angles]
+    plain = tuple(column for column in range(powers.shape[1]) if column not in angles)
     first, second = plain[: len(plain) // 2], plain[len(plain) // 2 :]
 
-    def monomial(row: list[int], columns: list[int]) -> int:
-        result = graph.constant(1)
-        for column in columns:
-            result = graph.multiply(result, graph.power(graph.variable(column), row[column]))
-        return result
+    @cache
+    def monomial(exponents: tuple[int, ...], columns: tuple[int, ...]) -> int:
+        if not columns:
+            return graph.constant(1)
+        power = graph.power(graph.variable(columns[-1]), exponents[-1])
+        return graph.multiply(monomial(exponents[:-1], columns[:-1]), power)
+
+    @cache
+    def wave(harmonic: tuple[int, ...], is_sine: bool) -> int:
+        phase = graph.total(
+            [graph.scale(k, graph.variable(q)) for k, q in zip(harmonic, angles, strict=True)]
+        )
+        return graph.call("sin" if is_sine else "cos", phase)
 
     groups: dict[int, int] = defaultdict(lambda: graph.constant(0))
-    for term, (row, coefficient) in enumerate(zip(powers.tolist(), coefficients, strict=True)):
-        phase = graph.total([graph.scale(row[column], graph.variable(column)) for column in angles])
-        wave = graph.call("sin" if sines is not None and sines[term] else "cos", phase)
-        factor = monomial(row, first)
+    parts = (map(tuple, powers[:, list(columns)].tolist()) for columns in (first, second, angles))
+    for term, (head, tail, harmonic, coefficient) in enumerate(zip(*parts, coefficients, strict=True)):
+        turning = wave(harmonic, sines is not None and bool(sines[term]))
+        factor = monomial(head, first)
         groups[factor] = graph.add(
-            groups[factor], graph.scale(coefficient, graph.multiply(monomial(row, second), wave))
+            groups[factor], graph.scale(coefficient, graph.multiply(monomial(tail, second), turning))
         )
     return Expression(graph, graph.total([graph.multiply(factor, rest) for factor, rest in groups.items()]))

@@ -5,11 +5,12 @@ from functools import partial
 
 import numpy as np
 
-from kamcli.arrays import Array, prefixed
+from kamcli.arrays import Array, prefixed, under
 from kamcli.config import Config, with_values
 from kamcli.dynamics.system import HamiltonianSystem
 from kamcli.problems.formula import system_and_goal
 from kamcli.problems.problem import Problem
+from kamcli.problems.units import rescaled
 from kamcli.problems.work import Work
 from kamcli.tori.frequency_bases import natural_basis
 from kamcli.tori.goal import Goal
@@ -19,7 +20,7 @@ from kamcli.tori.normal_forms.storage import form_arrays
 from kamcli.tori.search.by_lie_series import Starts
 from kamcli.tori.search.by_newton import Parameter
 from kamcli.tori.search.record import Options, Search
-from kamcli.tori.search.strategy import construct
+from kamcli.tori.search.strategy import construct, from_neighbour
 from kamcli.tori.search.verdicts import shortfall
 from kamcli.tori.torus import Torus
 
@@ -50,7 +51,16 @@ def search_torus(work: Work, size: SizeRequest, starts: Starts) -> None:
     )
     search = Search(problem.system, problem.goal, options, work.watcher.progress)
     try:
-        torus = construct(search, starts, _parameter(work.config, problem.system.scales))
+        if work.neighbour:
+            seed = Torus.from_arrays(
+                under(
+                    "torus",
+                    rescaled(prefixed("torus", work.neighbour.to_arrays()), 1 / problem.system.scales),
+                )
+            )
+            torus = from_neighbour(search, seed)
+        else:
+            torus = construct(search, starts, _parameter(work.config, problem.system.scales))
     finally:
         work.summary |= {
             "attempts": search.attempts,

@@ -121,8 +121,13 @@ def _sum_waves(vectors: Array, reach: Array, terms: Array, angles: Array, out: A
     waves = np.empty((count, 2, points))
     for axis in range(size):
         for k in range(reach[axis] + 1):
+            first, last = origins[axis] + 1, origins[axis] + k - 1
             for p in range(points):
-                cosine, sine = np.cos(k * angles[axis, p]), np.sin(k * angles[axis, p])
+                if k < 2:
+                    cosine, sine = np.cos(k * angles[axis, p]), np.sin(k * angles[axis, p])
+                else:
+                    a, b, c, d = waves[last, 0, p], waves[last, 1, p], waves[first, 0, p], waves[first, 1, p]
+                    cosine, sine = a * c - b * d, a * d + b * c
                 waves[origins[axis] - k, 0, p], waves[origins[axis] - k, 1, p] = cosine, -sine
                 waves[origins[axis] + k, 0, p], waves[origins[axis] + k, 1, p] = cosine, sine
     partial, totals = np.zeros((size + 1, 2, points)), np.zeros((terms.shape[1], points))

@@ -59,10 +59,22 @@ def taylor_fourier_terms(formula: Formula, space: Space, unaliased: bool = False
 
 
 def expansion_bytes(space: Space) -> int:
-    """About the peak memory of `taylor_fourier_terms`: each monomial's harmonics, grid and exponents."""
+    """About the peak memory of `taylor_fourier_terms`."""
+    return min(_BYTES_PER_VALUE * expansion_values(space), 10**30)
+
+
+def expansion_values(space: Space) -> int:
+    """Each monomial's harmonics, grid and exponents."""
     rows = sum(count_by_degree(space.weights, space.degree))
-    per_row = count_harmonics(space.angles, space.cutoff) + _FIRST_GRID**space.angles + len(space.weights)
-    return min(_BYTES_PER_VALUE * rows * per_row, 10**30)
+    per_row = (
+        count_harmonics(space.angles, space.cutoff) + _first_grid(space) ** space.angles + len(space.weights)
+    )
+    return rows * per_row
+
+
+def _first_grid(space: Space) -> int:
+    """Points to an angle. With many angles, it is no finer than the harmonics kept need."""
+    return _FIRST_GRID if space.angles < 5 else min(_FIRST_GRID, 2 * space.cutoff + 2)
 
 
 def with_strides_of(space: Space, terms: Terms) -> Space:
@@ -81,7 +93,7 @@ def _spectrum(formula: Formula, space: Space) -> tuple[Array, Array, float]:
         return np.zeros((1, 0), dtype=int), _jets_at(formula, space, np.zeros((0, 1))).astype(complex), 0.0
     probes = np.random.default_rng(0).uniform(0, 2 * np.pi, (space.angles, 3))
     expected = _jets_at(formula, space, probes)
-    points, enough = _FIRST_GRID, 2 * space.cutoff + 4
+    points, enough = _first_grid(space), 2 * space.cutoff + (4 if space.angles < 5 else 2)
     while True:
         shape, reach = (points,) * space.angles, min(space.cutoff, points // 2 - 1)
         values = _jets_on_grid(formula, space, shape).reshape(-1, *shape)

@@ -134,13 +134,24 @@ def conclusion(name: str, artifact: Artifact) -> StudySummary:
 def run_in_memory(
     config: Config, watcher: Watcher | None = None, neighbour: Torus | None = None
 ) -> list[Artifact]:
-    """The artifacts of a whole study, up to the stage that ends it. `neighbour` is a torus nearby."""
+    """The artifacts of a whole study, up to the stage that ends it.
+
+    Given a nearby problem's torus, it first tries to do without the stages that only lead to a seed.
+    """
     done: dict[str | None, Artifact] = {}
+
+    def after(previous: Artifact | None, stage: str, seed: Torus | None = None) -> Artifact:
+        return compute(stage, settings_for(stage, config, previous), previous, watcher or Watcher(), seed)
+
     for stage in routes.route(config):
-        previous = done.get(routes.predecessor(stage, config))
-        done[stage] = compute(
-            stage, settings_for(stage, config, previous), previous, watcher or Watcher(), neighbour
-        )
+        done[stage] = after(done.get(routes.predecessor(stage, config)), stage)
         if has_failed(done[stage]):
             break
+        if neighbour and stage == routes.model_stage(config) and config.kolmogorov_nf.method != "lie":
+            torus = after(done[stage], routes.torus_stage(config), neighbour)
+            if (
+                not has_failed(torus)
+                and (last := after(torus, "validate")).summary["verdict"] != "unconverged"
+            ):
+                return [*done.values(), torus, last]
     return list(done.values())

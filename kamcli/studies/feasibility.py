@@ -6,21 +6,28 @@ from kamcli.config import Config
 from kamcli.errors import InputError
 from kamcli.planets.nbody.simulation import load_rebound
 from kamcli.problems.torus_search import size_request
-from kamcli.tori.normal_forms.sizes import check_request
+from kamcli.tori.normal_forms.sizes import check_request, is_left_to_newton
 
 
 def check_feasible(config: Config, stages: Sequence[str]) -> None:
     pairs = config.hamiltonian.pairs if config.hamiltonian else 2
     try:
         if "elliptic-nf" in stages:
-            angles = _torus_dimension(config) if config.wants_elliptic_torus else 1
-            check_request(angles, pairs - angles, size_request(config, "elliptic_nf"))
+            _check_size(
+                config, "elliptic_nf", _torus_dimension(config) if config.wants_elliptic_torus else 1, pairs
+            )
         if "kolmogorov-nf" in stages and config.kolmogorov_nf.method != "newton":
-            check_request(pairs, 0, size_request(config, "kolmogorov_nf"))
+            _check_size(config, "kolmogorov_nf", pairs, pairs)
         if "validate" in stages and config.validate_.nbody:
             load_rebound()
     except InputError as error:
         raise InputError(f"{config.source or 'config'}: {error}") from None
+
+
+def _check_size(config: Config, section: str, angles: int, pairs: int) -> None:
+    request = size_request(config, section)
+    if not is_left_to_newton(angles, config.kolmogorov_nf.method, request):
+        check_request(angles, pairs - angles, request)
 
 
 def _torus_dimension(config: Config) -> int:

@@ -20,6 +20,11 @@ ASIDE = ("birkhoff-nf", *FOLLOW_UPS)
 """The stages that the verdict does not rest on."""
 
 
+def model_stage(config: Config) -> str:
+    """The stage that fixes the Hamiltonian."""
+    return "secular" if config.system else "expand"
+
+
 def torus_stage(config: Config) -> str:
     return "elliptic-nf" if config.wants_elliptic_torus else "kolmogorov-nf"
 
@@ -55,7 +60,7 @@ def why_not(stage: str, config: Config) -> str | None:
 
 
 def predecessor(stage: str, config: Config) -> str | None:
-    model = "secular" if config.system else "expand"
+    model = model_stage(config)
     has_section = why_not("find-periodic", config) is None
     through_orbit = has_section and config.kolmogorov_nf.start in ("auto", "elliptic")
     return {

@@ -1,11 +1,13 @@
 """How well a torus's series agree with the Hamiltonian's own flow."""
 
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
 
+from kamcli import defaults
 from kamcli.arrays import Array
-from kamcli.dynamics.integrator import integrate, trajectory
+from kamcli.dynamics.integrator import Guide, Trajectory, trajectory
 from kamcli.dynamics.system import HamiltonianSystem
 from kamcli.tori.torus import Torus, sample_angles
 
@@ -17,7 +19,10 @@ PAIR_ALLOWANCE = 100
 _SMALLEST_PAIR = 1e-6
 """A pair counts as at least this share of the largest, so that an idle one's round-off is no error."""
 
-LONG_PERIODS = 1000
+LONG_PERIODS, _LONG_SAMPLES = 1000, 2000
+_GUIDED_STEP = 2.3
+"""In mean steps of the plain integration."""
+_TERMS_PER_OPERATION = 10
 LONG_ALLOWANCE = 100
 """The same for the orbit error over LONG_PERIODS: the integration's own round-off grows as t²."""
 
@@ -48,10 +53,27 @@ def compare(
     system: HamiltonianSystem, torus: Torus, start: Array | None, periods: float, samples: int | None = None
 ) -> Comparison:
     """Over `periods` of the fastest frequency and one more, from `start` or from the torus's own K(0)."""
-    span = (periods + 1) * 2 * np.pi / np.abs(torus.frequencies).max()
+    span = _span(torus, periods)
     times = np.linspace(0, span, samples or int(SAMPLES_PER_PERIOD * periods) + 1)
+    return _compared(system, torus, times, _motion(system, tuple(_start(torus, start)), span)(times))
+
+
+def _span(torus: Torus, periods: float) -> float:
+    return float((periods + 1) * 2 * np.pi / np.abs(torus.frequencies).max())
+
+
+def _start(torus: Torus, start: Array | None) -> Array:
+    return torus(np.zeros(1))[0] if start is None else start
+
+
+@lru_cache(maxsize=1)
+def _motion(system: HamiltonianSystem, start: tuple[float, ...], span: float) -> Trajectory:
+    """The search and the validation often ask for the same one."""
+    return trajectory(system, np.array(start), span)
+
+
+def _compared(system: HamiltonianSystem, torus: Torus, times: Array, integrated: Array) -> Comparison:
     series = torus(times)
-    integrated = integrate(system, series[0] if start is None else start, times)
     misses, states = (system.difference(integrated, other)[:, system.shown] for other in (series, 0 * series))
     errors, balanced = (
         np.linalg.norm(misses * units, axis=1) / (np.linalg.norm(states * units, axis=1).max() or 1.0)
@@ -64,7 +86,14 @@ def compare(
 
 def long_error(system: HamiltonianSystem, torus: Torus, start: Array | None) -> float:
     """A sticky chaotic orbit, or a slow island, can follow a false torus for a hundred periods."""
-    return compare(system, torus, start, LONG_PERIODS, samples=2001).balanced_error
+    start = _start(torus, start)
+    plain = _motion(system, tuple(start), _span(torus, defaults.PERIODS))
+    guide = Guide(torus, _GUIDED_STEP * plain.span / plain.steps)
+    # A guess pays only while it costs less than the evaluations of the field that it saves.
+    is_cheap = torus.coefficients.size < _TERMS_PER_OPERATION * len(system.field_tape.numbers)
+    motion = trajectory(system, start, _span(torus, LONG_PERIODS), guide=guide if is_cheap else None)
+    times = motion.edges[:: -max(1, motion.steps // _LONG_SAMPLES)]
+    return _compared(system, torus, times, motion(times)).balanced_error
 
 
 def residual(system: HamiltonianSystem, torus: Torus) -> float:
@@ -80,7 +109,7 @@ def residual(system: HamiltonianSystem, torus: Torus) -> float:
 def energy_error(system: HamiltonianSystem, torus: Torus, start: Array | None) -> float:
     """Relative to the energy or, if that is nearly zero by chance, to a thousandth of |∇H|·|x|."""
     states = torus.at(sample_angles(torus.dimension, 500))
-    energy = float(system.energy(torus(np.zeros(1))[0] if start is None else start))
+    energy = float(system.energy(_start(torus, start)))
     natural = np.abs(system.gradient(states) * np.where(system.is_angle, 1.0, states)).max()
     return float(np.abs(system.energy(states) - energy).max() / (max(abs(energy), 1e-3 * natural) or 1.0))
 

@@ -4,7 +4,7 @@ from dynamics.examples import HENON_HEILES, REGULAR, cartesian, henon_heiles_by_
 from scipy import special
 
 from kamcli.dynamics import integrator
-from kamcli.dynamics.integrator import flow_derivative, integrate, trajectory
+from kamcli.dynamics.integrator import Guide, flow_derivative, integrate, trajectory
 from kamcli.dynamics.system import symplectic_matrix
 from kamcli.errors import NoTorusError
 
@@ -77,3 +77,15 @@ def test_too_long_a_span_is_refused(monkeypatch):
     monkeypatch.setattr(integrator, "MOST_STEPS", 50)
     with pytest.raises(NoTorusError, match=r"validate\.periods"):
         trajectory(cartesian(HENON_HEILES), REGULAR, 1e4)
+
+
+@pytest.mark.parametrize("error", [0.0, 1e-6, 0.3, 1e6])
+def test_a_guide_changes_the_cost_of_an_integration_and_not_its_result(error):
+    system = cartesian("(px^2 + x^2)/2 + (px^2 + x^2)^2/4")
+
+    def exact(times, stretch=1.0):
+        return 0.5 * np.column_stack([np.cos(1.25 * stretch * times), np.sin(1.25 * stretch * times)])
+
+    motion = trajectory(system, np.array([0.5, 0.0]), 500.0, guide=Guide(lambda t: exact(t, 1 + error), 2.0))
+    np.testing.assert_allclose(motion(motion.edges), exact(motion.edges), atol=1e-10)
+    assert (motion.steps == 250) or error > 1e-6

@@ -91,7 +91,7 @@ class Refinement:
         for index, size in enumerate(sizes[:-1]):
             placed = self.one_pass(size)
             form = placed.form
-            is_last = form.last_norm < enough or (index > 0 and foreseen_norm(form, sizes[-1].steps) > useful)
+            is_last = form.last_norm < enough or foreseen_norm(form, sizes[-1].steps) > useful
             if is_last or index == 0:
                 placed = self.settle(size, placed)
             if is_last:

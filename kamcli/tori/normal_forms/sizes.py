@@ -9,11 +9,14 @@ from kamcli.arrays import Array
 from kamcli.memory import require_memory
 from kamcli.series.harmonics import count_harmonics
 from kamcli.series.monomials import count_by_degree
-from kamcli.series.sampling import expansion_bytes
+from kamcli.series.sampling import expansion_bytes, expansion_values
 from kamcli.series.series import Space
 from kamcli.tori.normal_forms.coordinates import Frame
 
 _RUNGS = (5, 9, 13, 19, 28)
+MOST_ANGLES = 4
+"""With more, the grid of angles for one expansion costs more than all of Newton's method."""
+_MOST_STORED_VALUES = 5e6
 _PAPER_DEGREE = 16
 _COPIES_OF_A_SERIES = 5
 
@@ -82,6 +85,10 @@ def requested_size(
     return Size(Space(angles, transverse, degree, cutoff, per_order), steps)
 
 
+def is_left_to_newton(angles: int, method: str, request: SizeRequest) -> bool:
+    return angles > MOST_ANGLES and method != "lie" and not request.steps
+
+
 def check_request(angles: int, transverse: int, request: SizeRequest) -> Size:
     """The size asked for or, if the steps are auto, the least to be tried; refused if it cannot fit."""
     per_order = max(2, (request.harmonics or 0) // request.steps) if request.steps else 2
@@ -94,6 +101,13 @@ def expansion_space(angles: int, transverse: int, degree: int | None, harmonics:
     """For a Hamiltonian that is only expanded. Auto settings keep it small."""
     cutoff = harmonics or max(2, 16 // max(angles, 1) ** 2 + 2)
     space = Space(angles, transverse, degree or min(8, _affordable_degree(angles, transverse)), cutoff)
+    while (
+        not degree
+        and angles > MOST_ANGLES
+        and space.degree > 2
+        and expansion_values(space) > _MOST_STORED_VALUES
+    ):
+        space = replace(space, degree=space.degree - 1)
     require_memory(expansion_bytes(space), "expand.degree" if degree or not harmonics else "expand.harmonics")
     return space
 

@@ -12,15 +12,18 @@ from kamcli.tori.normal_forms import refinement
 from kamcli.tori.normal_forms.coordinates import PlacedForm
 from kamcli.tori.normal_forms.normaliser import DivergenceError
 from kamcli.tori.normal_forms.restarts import RESTARTABLE, restarted
-from kamcli.tori.normal_forms.sizes import ladder
+from kamcli.tori.normal_forms.sizes import MOST_ANGLES, is_left_to_newton, ladder
 from kamcli.tori.normal_forms.starts import Start
+from kamcli.tori.search.averaged_torus import averaged_torus
 from kamcli.tori.search.record import Search
 
 Starts = Mapping[str, Callable[[], Start]]
 
 _GOOD_SEED = 0.05
 """Under this orbit error, Newton's method is a cheaper way on than another start."""
-_OPERATIONS = {"lie": 2e11, "auto": 6e9, "newton": 1e9}
+_LIE_OPERATIONS = 2e11
+_NEWTON_OPERATIONS = (3e6, 2e7, 3e7, 3e8)
+"""What Newton's method costs on a mild torus of one to four angles, in the normaliser's multiply-adds."""
 _NORM_PER_TOLERANCE = 1e-3
 _RESTARTED = ", restarted"
 
@@ -50,7 +53,15 @@ def _attempt(search: Search, name: str, start: Callable[[], Start]) -> None:
     options, attempt = search.options, Attempt(method="lie", start=name)
     try:
         frame, actions = start()
-        sizes = ladder(frame, actions, options.size, _OPERATIONS[options.method])
+        if is_left_to_newton(frame.angles, options.method, options.size):
+            search.offer(averaged_torus(frame, actions, search.goal), attempt | {"steps": 0})
+            return
+        budget = (
+            _LIE_OPERATIONS
+            if options.method == "lie"
+            else _NEWTON_OPERATIONS[min(frame.angles, MOST_ANGLES) - 1]
+        )
+        sizes = ladder(frame, actions, options.size, budget)
         correction = _correction(search)
         needs_twist = search.goal.kind == "frequencies" or not frame.transverse
         passes = refinement.Refinement(frame, actions, correction, 4 if needs_twist else 2, search.progress)
@@ -58,8 +69,9 @@ def _attempt(search: Search, name: str, start: Callable[[], Start]) -> None:
             if options.size.steps:
                 passes.climb(sizes[-1:] if correction is refinement.no_correction else sizes)
             else:
-                useful = np.inf if options.method == "lie" else options.tolerance
-                passes.climb(sizes, _NORM_PER_TOLERANCE * options.tolerance, useful)
+                # Unless the first generators foretell that an affordable size will do, Newton goes on.
+                enough = _NORM_PER_TOLERANCE * options.tolerance
+                passes.climb(sizes, enough, np.inf if options.method == "lie" else enough)
         except NoTorusError as failure:
             if isinstance(failure, DivergenceError) and not search.best:
                 search.norms = failure.norms

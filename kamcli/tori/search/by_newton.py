@@ -13,7 +13,7 @@ from kamcli.records import Attempt
 from kamcli.tori.frequency_bases import natural_basis, nearest_basis
 from kamcli.tori.goal import Goal
 from kamcli.tori.newton.continuation import Family, follow, with_angles_faded
-from kamcli.tori.newton.iteration import Effort, patient_newton
+from kamcli.tori.newton.iteration import Effort, newton, patient_newton
 from kamcli.tori.newton.orbit_seeds import seed_from_orbit, with_floquet_modes
 from kamcli.tori.search.record import Search
 from kamcli.tori.search.verdicts import CURE_FOR_LOST_TORUS, ORBIT_LENGTHS, rule_out_chaos
@@ -23,6 +23,8 @@ Solver = Callable[[HamiltonianSystem, Goal], Torus | None]
 """Finds the torus of an easier problem."""
 
 _RESIDUAL_PER_TOLERANCE = 1e-5
+_FIRST_RESIDUAL_PER_TOLERANCE, _MANY_ANGLES = 1e-2, 4
+"""With many angles each digit doubles the harmonics, so a coarser torus is measured first."""
 _SMALLEST_RESIDUAL = 5e-14
 _WORTH_MEASURING = 1e-4
 """An iterate with a larger residual is no torus, and is not compared with the integration."""
@@ -37,17 +39,23 @@ class Parameter(NamedTuple):
     problem_at: Callable[[float], tuple[HamiltonianSystem, Goal]]
 
 
-def polish(search: Search, seed: Torus, effort: Effort, attempt: Attempt) -> None:
-    target = max(_SMALLEST_RESIDUAL, _RESIDUAL_PER_TOLERANCE * search.options.tolerance)
-    solution = patient_newton(search.system, seed, _own_goal(search.system, search.goal), target, effort)
-    attempt = {"method": "newton", **attempt, "grid": [solution.points], "residuals": solution.residuals}
-    if solution.residual < _WORTH_MEASURING:
-        search.offer(solution.torus, attempt)
-    else:
-        search.fail(NoTorusError("unconverged", "Newton's method did not converge from this seed."), attempt)
+def polish(search: Search, seed: Torus, effort: Effort, attempt: Attempt, is_patient: bool = True) -> None:
+    solve, goal = patient_newton if is_patient else newton, own_goal(search.system, search.goal)
+    for share in (_FIRST_RESIDUAL_PER_TOLERANCE, _RESIDUAL_PER_TOLERANCE)[seed.dimension < _MANY_ANGLES :]:
+        target = max(_SMALLEST_RESIDUAL, share * search.options.tolerance)
+        seed, residual, points, residuals = solve(search.system, seed, goal, target, effort)
+        attempt = {"method": "newton", **attempt, "grid": [points], "residuals": residuals}
+        if not residual < max(_WORTH_MEASURING, target):
+            search.fail(
+                NoTorusError("unconverged", "Newton's method did not converge from this seed."), attempt
+            )
+            return
+        search.offer(seed, attempt)
+        if search.is_done or residual > target:
+            return
 
 
-def _own_goal(system: HamiltonianSystem, goal: Goal) -> Goal:
+def own_goal(system: HamiltonianSystem, goal: Goal) -> Goal:
     """Newton's method counts the actions of the torus's own angles, and not the transverse zeros."""
     if goal.kind != "actions":
         return goal
@@ -97,7 +105,7 @@ def _along_parameter(search: Search, solve: Solver, parameter: Parameter) -> _Co
 
     def family(share: float) -> tuple[HamiltonianSystem, Goal]:
         system, goal = problem_at(easy + share * (wanted - easy))
-        return system, _own_goal(system, goal)
+        return system, own_goal(system, goal)
 
     anchor = solve(*problem_at(easy))
     return None if anchor is None else (name, (easy, wanted), family, anchor)
@@ -105,7 +113,7 @@ def _along_parameter(search: Search, solve: Solver, parameter: Parameter) -> _Co
 
 def _from_easier_problem(search: Search, solve: Solver) -> _Continuation | None:
     system, goal = search.system, search.goal
-    own = _own_goal(system, goal)
+    own = own_goal(system, goal)
     if (
         goal.kind == "frequencies"
         and goal.near is not None

@@ -14,7 +14,7 @@ from kamcli.tori.newton.iteration import Effort
 from kamcli.tori.normal_forms.sizes import SizeRequest
 from kamcli.tori.normal_forms.starts import direct_start
 from kamcli.tori.search.by_lie_series import Starts, lie_route
-from kamcli.tori.search.by_newton import Parameter, by_continuation, from_orbit, polish
+from kamcli.tori.search.by_newton import Parameter, by_continuation, from_orbit, own_goal, polish
 from kamcli.tori.search.record import OutOfTimeError, Search
 from kamcli.tori.search.verdicts import (
     ORBIT_LENGTHS,
@@ -51,6 +51,21 @@ def construct(search: Search, starts: Starts, parameter: Parameter | None = None
                 {"time_budget": search.options.time_budget},
             ) from None
     assert search.best is not None
+    rule_out_resonance(search.best.torus.frequencies)
+    return search.best.torus
+
+
+def from_neighbour(search: Search, seed: Torus) -> Torus:
+    """By Newton's method from a nearby problem's torus. A failure says nothing: the caller starts afresh."""
+    is_alike = len(seed.winding) == search.system.dimension and seed.harmonics.any()
+    if is_alike and (
+        search.goal.kind == "point" or seed.dimension == len(own_goal(search.system, search.goal).values)
+    ):
+        with suppress(OutOfTimeError):
+            effort = Effort(search.options.grid_points, search.progress)
+            polish(search, seed, effort, {"seed": "neighbour"}, is_patient=False)
+    if search.best is None or not search.is_done:
+        raise NoTorusError("unconverged", "The neighbour's torus is too far from this one.")
     rule_out_resonance(search.best.torus.frequencies)
     return search.best.torus
 
