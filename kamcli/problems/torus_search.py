@@ -15,7 +15,7 @@ from kamcli.problems.work import Work
 from kamcli.tori.frequency_bases import natural_basis
 from kamcli.tori.goal import Goal
 from kamcli.tori.normal_forms.sizes import SizeRequest
-from kamcli.tori.normal_forms.starts import birkhoff_start, direct_start
+from kamcli.tori.normal_forms.starts import affordable_birkhoff_degree, birkhoff_start, direct_start
 from kamcli.tori.normal_forms.storage import form_arrays
 from kamcli.tori.search.by_lie_series import Starts
 from kamcli.tori.search.by_newton import Parameter
@@ -36,8 +36,10 @@ def equilibrium_starts(work: Work) -> Starts:
     problem, asked = work.problem.balanced, work.config.kolmogorov_nf.start
     system, goal = problem.system, problem.goal
     assert goal is not None
+    degree = work.config.birkhoff_nf.degree
+    degree = degree if asked == "birkhoff" else min(degree, affordable_birkhoff_degree(system.dimension))
     direct: Starts = {"direct": partial(direct_start, system, goal)}
-    birkhoff = {"birkhoff": partial(birkhoff_start, system, goal, work.config.birkhoff_nf.degree)}
+    birkhoff = {"birkhoff": partial(birkhoff_start, system, goal, degree)}
     if asked == "birkhoff":
         return birkhoff
     return direct if asked == "direct" or system.angle_pairs else {**direct, **birkhoff}
@@ -49,6 +51,8 @@ def search_torus(work: Work, size: SizeRequest, starts: Starts) -> None:
     options = Options(
         size, settings.method, settings.refine, work.tolerance, settings.grid_points, settings.time_budget
     )
+    if problem.model and problem.model.is_worth_describing:
+        options = replace(options, worth_keeping=np.inf)
     search = Search(problem.system, problem.goal, options, work.watcher.progress)
     try:
         if work.neighbour:

@@ -5,6 +5,7 @@ from typing import Any
 
 from kamcli.planets.models.observables import CIRCULAR
 from kamcli.reports.labels import NBODY_LABELS, RATE_UNIT, labelled, number, range_label, rate_label
+from kamcli.reports.modes import modes
 from kamcli.reports.page import Html, heading, paragraph, table
 from kamcli.text import METHODS
 
@@ -40,6 +41,7 @@ def findings(summary: Summary, time: str) -> list[Html]:
     """`time` is the unit of time."""
     return [
         *_secular_motion(summary),
+        *modes(summary),
         *_torus(summary, time),
         *_facts("Relative errors", labelled(summary, _ERRORS, time)),
         *_facts(
@@ -70,9 +72,13 @@ def _secular_motion(summary: Summary) -> list[Html]:
         (range_label(key, planets), *(number(end, "#.4g") for end in ends))
         for key, ends in summary["ranges"].items()
     ]
+    angles = [
+        *([_apsides(summary)] if summary.get("regime") else []),
+        *_lidov_kozai(summary.get("lidov_kozai", {})),
+    ]
     return [
         heading("The secular motion" + ", on the rejected torus" * (summary["verdict"] != "torus"), 3),
-        paragraph(" ".join([_apsides(summary), *_lidov_kozai(summary["lidov_kozai"])])),
+        *([paragraph(" ".join(angles))] if angles else []),
         table(("Inertial frequency", f"Rate [{RATE_UNIT}]", "Period [yr]"), frequencies),
         table(("Element", "Least", "Greatest"), ranges),
     ]

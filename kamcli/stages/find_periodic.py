@@ -16,6 +16,9 @@ def compute(work: Work) -> None:
     system, goal = work.problem.balanced.system, work.problem.balanced.goal
     assert goal is not None
     work.summary |= {"energy": system.energy(goal.values) * system.action_unit, "found": False}
+    if system.pairs != 2:
+        work.summary["remark"] = "A section needs a model of two degrees of freedom."
+        return
     try:
         section, points, orbit = survey(system, goal.values, work.config.find_periodic.crossings)
     except NoTorusError as failure:

@@ -10,7 +10,7 @@ from kamcli.tori.normal_forms.sizes import check_request, is_left_to_newton
 
 
 def check_feasible(config: Config, stages: Sequence[str]) -> None:
-    pairs = config.hamiltonian.pairs if config.hamiltonian else 2
+    pairs = config.hamiltonian.pairs if config.hamiltonian else _planetary_pairs(config)
     try:
         if "elliptic-nf" in stages:
             _check_size(
@@ -22,6 +22,11 @@ def check_feasible(config: Config, stages: Sequence[str]) -> None:
             load_rebound()
     except InputError as error:
         raise InputError(f"{config.source or 'config'}: {error}") from None
+
+
+def _planetary_pairs(config: Config) -> int:
+    planets = len(config.system.planets) if config.system else 2
+    return 2 if planets == 2 else 2 * planets - 1
 
 
 def _check_size(config: Config, section: str, angles: int, pairs: int) -> None:

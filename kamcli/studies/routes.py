@@ -14,6 +14,7 @@ SECTIONS = {
     "prove": ("prove",),
 }
 STAGES = tuple(SECTIONS)
+_FOR_PAIRS = ("find-periodic", "elliptic-nf", "three-body")
 FOLLOW_UPS = ("three-body", "prove")
 """They read the artifact that ends a study, whatever its verdict. Their own no leaves that alone."""
 ASIDE = ("birkhoff-nf", *FOLLOW_UPS)
@@ -40,6 +41,8 @@ def sections(stage: str, config: Config) -> tuple[str, ...]:
 def why_not(stage: str, config: Config) -> str | None:
     """Why the stage does not apply, or None if it does."""
     hamiltonian, torus = config.hamiltonian, config.torus
+    if config.system and len(config.system.planets) > 2 and stage in _FOR_PAIRS:
+        return "it is for two planets"
     if hamiltonian is None or stage == "expand":
         return None
     if stage == "secular":

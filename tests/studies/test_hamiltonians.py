@@ -171,15 +171,16 @@ def test_elliptic_tori_of_fpu_chains(name, overrides, dimension):
     assert transverse_rotations(field, torus, 100) == pytest.approx(expected, abs=1e-6)
 
 
-def test_three_degrees_of_freedom_without_a_reversing_symmetry():
+@pytest.mark.parametrize("method", ["lie", "newton"])
+def test_three_degrees_of_freedom_without_a_reversing_symmetry(method):
     def hamiltonian(p1, q1, p2, q2, p3, q3):
         waves = (
             np.cos(q1) + (1 + p3) * np.sin(q1 - q2 + 0.3) + np.cos(q2 + q3) + p2 * np.sin(q3 + 1) + np.cos(q2)
         )
         return (p1**2 + p2**2 + p3**2) / 2 + p1 * p2 * p3 / 10 + 0.002 * waves
 
-    last = study("three-rotors")["last"]
-    assert (last.summary["verdict"], last.summary["method"]) == ("torus", "lie")
+    last = study("three-rotors", f"kolmogorov_nf.method={method}")["last"]
+    assert (last.summary["verdict"], last.summary["method"]) == ("torus", method)
     assert scipy_error(field_of(hamiltonian), last, angles=[1, 3, 5]) < 1e-8
 
 

@@ -108,7 +108,7 @@ def test_the_reference_tori(inclination):
 
 
 def test_the_near_resonance_at_20_degrees_fools_neither_method():
-    by_lie, by_newton = at(20).summary, at(20, "kolmogorov_nf.method=newton").summary
+    by_lie, by_newton = (at(20, f"kolmogorov_nf.method={method}").summary for method in ("lie", "newton"))
     assert (by_lie["method"], by_newton["method"], by_newton["verdict"]) == ("lie", "newton", "torus")
     assert by_newton["frequencies"] == pytest.approx(by_lie["frequencies"], 1e-8)
     assert by_lie["frequencies"][0] / by_lie["frequencies"][1] == pytest.approx(4.007, abs=1e-3)

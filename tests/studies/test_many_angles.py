@@ -74,7 +74,8 @@ def test_a_neighbours_torus_leads_to_the_same_one_as_a_cold_start(name, override
         study(name, override)["last"],
     )
     assert [attempt["seed"] for attempt in warm.summary["attempts"]] == ["neighbour"]
-    for key in ("verdict", "frequencies", "transverse_frequencies"):
+    assert warm.summary["verdict"] == "torus"
+    for key in ("frequencies", "transverse_frequencies"):
         assert warm.summary[key] == pytest.approx(cold.summary[key], rel=1e-8)
 
 

@@ -21,6 +21,8 @@ class PlanetaryModel(ABC):
     """Its name in `choice.MODELS`, and in a stored artifact."""
     orbit_starts: ClassVar[tuple[str, ...]] = ("floquet",)
     """The starts of `elliptic-nf` that suit its variables, in the order to try them."""
+    is_worth_describing: ClassVar[bool] = False
+    """Whether even a torus that misses the tolerance by far goes on to `describe`."""
 
     system: PlanetarySystem
     report: dict[str, Any]

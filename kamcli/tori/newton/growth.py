@@ -37,9 +37,9 @@ def first_floor(seed: Torus, target: float) -> float:
 
 
 def next_floor(floor: float, residual: float, target: float) -> float:
-    """It waits while the residual is large, since the faint terms of such a step are mostly wrong."""
-    useful = _FLOOR_PER_RESIDUAL * residual**3
-    return max(_lowest_floor(target), min(floor, max(floor / _FALL_PER_STEP, useful)))
+    """It is high while the residual is large, since the faint terms of such a step are mostly wrong."""
+    useful = min(_FLOOR_PER_RESIDUAL * residual**3, _HIGHEST_FLOOR)
+    return max(_lowest_floor(target), floor / _FALL_PER_STEP, useful)
 
 
 def _lowest_floor(target: float) -> float:

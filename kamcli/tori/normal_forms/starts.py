@@ -24,7 +24,7 @@ from kamcli.tori.normal_forms.translated_coordinates import TranslatedFrame
 _UNEXCITED = 1e-26
 _ON_ORBIT = 1e-23
 """The square of the accuracy of a periodic orbit."""
-_MOST_BIRKHOFF_TERMS = 20_000
+_MOST_BIRKHOFF_TERMS, _HIGHEST_BIRKHOFF_DEGREE = 20_000, 200
 
 
 class Start(NamedTuple):
@@ -114,11 +114,15 @@ def direct_start(system: HamiltonianSystem, goal: Goal) -> Start:
     return Start(PolarChart(chart, excited), np.append(own, modes[excited]))
 
 
+def affordable_birkhoff_degree(variables: int) -> int:
+    sizes = np.cumsum(count_by_degree((1,) * variables, _HIGHEST_BIRKHOFF_DEGREE), dtype=float)
+    return max(3, int(np.flatnonzero(sizes <= _MOST_BIRKHOFF_TERMS)[-1]))
+
+
 def birkhoff_start(system: HamiltonianSystem, goal: Goal, degree: int) -> Start:
     """The non-resonant Birkhoff form up to `degree`, with as long a remainder as is cheap."""
     chart = mode_chart(system, goal)
-    sizes = np.cumsum(count_by_degree((1,) * system.dimension, 2 * degree + 4), dtype=float)
-    longest = max(degree, int(np.flatnonzero(sizes <= _MOST_BIRKHOFF_TERMS)[-1]))
+    longest = max(degree, min(2 * degree + 4, affordable_birkhoff_degree(system.dimension)))
     placed = birkhoff_form(chart, degree, longest, np.zeros((0, system.pairs)))
     modes = _mode_actions(chart, goal)
     excited = modes > _UNEXCITED * modes.max()

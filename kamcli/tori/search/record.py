@@ -26,6 +26,8 @@ class Options:
     tolerance: float = defaults.TOLERANCE
     grid_points: int = defaults.GRID_POINTS
     time_budget: float = defaults.TIME_BUDGET
+    worth_keeping: float = 1e-3
+    """The error up to which the best torus goes on to validation, though it misses the tolerance."""
 
 
 class Candidate(NamedTuple):

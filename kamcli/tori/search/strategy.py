@@ -28,6 +28,8 @@ from kamcli.tori.torus import Torus
 _WORTH_KEEPING = 1e-3
 _WORTH_POLISHING = 0.5
 _ELLIPTIC_MARGIN = 1e-3
+_POINTS_PER_NEIGHBOURS_TERM = 10
+"""For each angle. A torus that needs more is not much like its neighbour."""
 
 
 def construct(search: Search, starts: Starts, parameter: Parameter | None = None) -> Torus:
@@ -62,7 +64,10 @@ def from_neighbour(search: Search, seed: Torus) -> Torus:
         search.goal.kind == "point" or seed.dimension == len(own_goal(search.system, search.goal).values)
     ):
         with suppress(OutOfTimeError):
-            effort = Effort(search.options.grid_points, search.progress)
+            points = min(
+                search.options.grid_points, _POINTS_PER_NEIGHBOURS_TERM * seed.dimension * len(seed.harmonics)
+            )
+            effort = Effort(points, search.progress)
             polish(search, seed, effort, {"seed": "neighbour"}, is_patient=False)
     if search.best is None or not search.is_done:
         raise NoTorusError("unconverged", "The neighbour's torus is too far from this one.")
@@ -74,7 +79,7 @@ def _is_worth_keeping(search: Search) -> bool:
     """Series that were asked for by name are kept while they converge, however far they are from the goal."""
     if search.options.method == "lie" and search.form:
         return search.form.form.last_norm < _WORTH_KEEPING
-    return search.error < _WORTH_KEEPING
+    return search.error < search.options.worth_keeping
 
 
 def _try_methods(search: Search, starts: Starts, parameter: Parameter | None) -> None:
