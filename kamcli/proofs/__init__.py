@@ -1,1 +1,1 @@
-"""Rigorous bounds."""
+"""Computer-assisted proofs. `search` proposes a certificate, and `checker` alone says whether it holds."""
