@@ -15,6 +15,7 @@ import numpy as np
 from kamcli.config import limits, load_config
 from kamcli.errors import InputError
 from kamcli.sweeps.folder import SweepFolder
+from kamcli.sweeps.neighbours import neighbour_tree
 from kamcli.sweeps.plan import Plan
 from kamcli.sweeps.point import Outcome, Task, evaluate
 from kamcli.sweeps.running import run_sweep
@@ -55,7 +56,7 @@ def planning(folder: Path) -> None:
         start = time.process_time()
         try:
             plan = Plan.of(load_config(CONFIGS / "made-up-fit.yaml", ["sweep={samples: draws.csv}"]), folder)
-            outcome = f"Planning {len(plan.points):,} samples, digest {plan.digest}"
+            outcome = f"Planning {len(neighbour_tree(plan).roots):,} samples, with the digest {plan.digest}"
         except InputError:
             outcome = f"Refusing {rows:,} samples"
         print(f"{outcome}: {time.process_time() - start:.1f} s of CPU")

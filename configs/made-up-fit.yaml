@@ -12,4 +12,4 @@ system:
 sweep:
   samples: made-up-chains.csv
   draws: 20
-  system.mutual_inclination: {from: 0, to: 80, step: 10}
+  system.mutual_inclination: {from: 0, to: 60, step: 10}

@@ -164,7 +164,7 @@ def _samples_lines(samples: str) -> list[str]:
         "sweep:",
         _line(f"  samples: {_scalar(samples)}", "relative to this config"),
         f"  draws: {_DRAWS}",
-        "  system.mutual_inclination: {from: 0, to: 80, step: 10}",
+        "  system.mutual_inclination: {from: 0, to: 60, step: 10}",
     ]
 
 

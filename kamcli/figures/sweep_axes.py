@@ -34,6 +34,8 @@ OUTCOME_MARKS = {
 }
 _MOST_FREQUENCIES = 4
 _CROWD = 60
+_NARROW = 0.01
+"""Over so small a part of its values, as of dates, an axis would get an offset that hides its label."""
 
 
 def key_label(key: str, quoting: Callable[[str], str] = literal) -> str:
@@ -80,6 +82,9 @@ class KeyAxis(NamedTuple):
             axes.set_xlim(-0.5, len(self.values) - 0.5)
         elif 0 < 100 * self.values[0] <= self.values[-1] and 20 * np.median(self.values) < self.values[-1]:
             axes.set_xscale("log")
+        elif 0 < self.values[-1] - self.values[0] < _NARROW * abs(self.values[0]):
+            axes.ticklabel_format(axis="x", style="plain", useOffset=False)
+            axes.locator_params(axis="x", nbins=4)
         elif all(isinstance(value, int) for value in self.values):
             axes.locator_params(axis="x", integer=True, steps=[1, 2, 5, 10])
 

@@ -37,7 +37,7 @@ def regular_share(stability: "Stability") -> Figure:
     legend: dict[str, Any] = {"regular": bars, "regular or undecided": ceiling}
     for low, high in stability["allowed"] or ():
         # The band ends at the values that were tried. Its edge shows a range of one value.
-        legend["allowed by the data"] = axes.axvspan(low, high, color="0.92", linewidth=6, zorder=0)
+        legend["range that the data allow"] = axes.axvspan(low, high, color="0.92", linewidth=6, zorder=0)
     axes.set(ylim=(-4, 104), ylabel="share of the draws [%]")
     axis.dress(axes)
     figure.legend(legend.values(), legend.keys(), loc="outside upper center", ncols=3)

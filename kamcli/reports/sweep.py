@@ -74,7 +74,10 @@ def _stability(stability: "Stability", rows: Rows) -> Iterator[Html]:
         header = [*keys, "Regular", "Unstable", "Undecided", "Regular share (95% interval)"]
         yield page.table(header, shares[:_MOST_ROWS])
     if shares and stability["allowed"] is not None:
-        yield page.paragraph("The data allow a value unless over 95% of its draws are unstable.")
+        yield page.paragraph(
+            "A value is allowed if at least 5% of its draws are regular, and ruled out if over 95% are "
+            "unstable. With few draws, the intervals say how little that means."
+        )
     if established := list(sweep_stability.established_rows(rows)):
         yield page.table(("Established", "Points", "Orbits followed", "Meaning"), established)
     if errors := [row["model_error"] for row in rows if row["verdict"] == "torus" and row["model_error"]]:

@@ -38,8 +38,10 @@ def conclusions(stability: "Stability") -> Iterator[str]:
     if overall["regular_share_interval"]:
         yield f"The regular share, with its 95% interval, is {_percent(overall)}."
     if stability["shares"] and stability["allowed"] is not None:
-        yield f"For {stability['keys'][0]}, the data allow {_ranges(stability['allowed'])}."
+        yield f"For {stability['keys'][0]}, the data allow regular motion at {_ranges(stability['allowed'])}."
         yield f"Most draws are regular at {_ranges(stability['mostly_regular'] or ())}."
+        if stability["not_ruled_out"]:
+            yield f"At {_ranges(stability['not_ruled_out'])}, too few draws are decided to rule it out."
 
 
 def share_rows(stability: "Stability") -> list[list[Any]]:

@@ -14,6 +14,8 @@ Rows = Sequence[Mapping[str, Any]]
 
 UNCOUNTED = ("refused", "broken")
 CONFIDENCE = 0.95
+_LEAST_ALLOWED = 0.05
+"""Below this share of regular draws, regular motion lies outside the fit's 95 % region."""
 _BINS = 10
 
 
@@ -36,6 +38,7 @@ class Stability(TypedDict):
     is_binned: bool
     shares: list[Share]
     allowed: list[list[float]] | None
+    not_ruled_out: list[list[float]] | None
     mostly_regular: list[list[float]] | None
 
 
@@ -75,9 +78,13 @@ def _share(values: Sequence[Any], rows: Rows, are_independent: bool = True) -> S
 
 
 def _is_allowed(share: Share) -> bool:
-    """Unless nearly all draws are unstable, the data do not rule the value out."""
+    return (share["regular_share"] or 0) >= _LEAST_ALLOWED
+
+
+def _is_open(share: Share) -> bool:
+    """Too few draws are regular, but the undecided ones may be."""
     surviving = share["regular"] + share["undecided"]
-    return surviving > 0 and share["unstable"] / (surviving + share["unstable"]) <= CONFIDENCE
+    return not _is_allowed(share) and surviving >= _LEAST_ALLOWED * (surviving + share["unstable"])
 
 
 def _runs(shares: list[Share], holds: Callable[[Share], bool]) -> list[list[float]]:
@@ -110,6 +117,7 @@ def stability(plan: Plan, rows: Rows) -> Stability:
         "is_binned": bool(centres),
         "shares": shares,
         "allowed": _runs(shares, _is_allowed) if is_line else None,
+        "not_ruled_out": _runs(shares, _is_open) if is_line else None,
         "mostly_regular": _runs(shares, lambda share: (share["regular_share"] or 0) > 0.5)
         if is_line
         else None,

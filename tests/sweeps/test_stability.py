@@ -59,11 +59,12 @@ def test_shares_leave_out_refusals_and_faults_and_give_the_allowed_range(tmp_pat
     assert summary["torus_share"] == 9 / 20
     assert [row["sample"] for row in rows[::5]] == list("123456")
     stability = summary["stability"]
-    assert (stability["allowed"], stability["mostly_regular"]) == ([[0, 40], [80, 80]], [[0, 0], [80, 80]])
+    assert (stability["allowed"], stability["mostly_regular"]) == ([[0, 20], [80, 80]], [[0, 0], [80, 80]])
+    assert stability["not_ruled_out"] == [[40, 40]]
     interval = binomtest(1, 4).proportion_ci(method="wilson")
     assert stability["shares"][1]["regular_share_interval"] == pytest.approx(tuple(interval))
     page = (tmp_path / "report.html").read_text()
-    assert "the data allow 0 to 40 and 80." in page and "No torus does not mean unstable" in page
+    assert "allow regular motion at 0 to 20 and 80." in page and "No torus does not mean unstable" in page
     curves = [line.get_xydata().T for line in regular_share(stability).axes[0].lines]
     assert np.array_equal(curves[0], [[0, 20, 40, 60, 80], [100, 25, 0, 0, 100]])
     assert curves[-1][1].tolist() == [100, 100, 100, 0, 100]
