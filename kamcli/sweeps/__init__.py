@@ -1,1 +1,1 @@
-"""`sweep`: a whole study at many points, on one machine or many. Start with `running`."""
+"""`sweep`: a whole study at many points, on one machine or many. Start with `running`, then `schedule`."""

@@ -65,23 +65,21 @@ def check_scheduler(client: Any) -> None:
             raise InputError(f"--scheduler: the scheduler {mismatch.clauses}.")
 
 
+def _answers(client: Any, addresses: list[str], *question: Any) -> dict[str, Any]:
+    """A worker that cannot be reached is left out."""
+    answers = client.run(*question, workers=addresses, on_error="return") if addresses else {}
+    return {address: answer for address, answer in answers.items() if not isinstance(answer, OSError)}
+
+
 def inspected(client: Any, addresses: list[str], needs_rebound: bool) -> dict[str, Machine | Reason]:
-    """Each worker, or what it has that makes it unfit. One that does not answer is left out."""
+    """Each worker that answers, or what makes it unfit."""
     findings: dict[str, Machine | Reason] = {}
-
-    def ask(*question: Any) -> dict[str, Any]:
-        asked = [address for address in addresses if address not in findings]
-        answers = client.run(*question, workers=asked, on_error="return") if asked else {}
-        addresses[:] = [address for address, answer in answers.items() if not isinstance(answer, OSError)]
-        return {address: answers[address] for address in addresses}
-
     for package, question in _PACKAGES.items():
-        findings |= {
-            address: m for address, found in ask(*question).items() if (m := _mismatch(package, found))
-        }
-    for address, answer in ask(_examine, needs_rebound).items():
+        versions = _answers(client, addresses, *question)
+        mismatches = {address: _mismatch(package, found) for address, found in versions.items()}
+        findings |= {address: mismatch for address, mismatch in mismatches.items() if mismatch}
+        addresses = [address for address in versions if address not in findings]
+    for address, answer in _answers(client, addresses, _examine, needs_rebound).items():
         fault = f"a broken installation ({answer!r})" if isinstance(answer, Exception) else answer[0]
-        findings[address] = (
-            Reason(f"has {fault}", "install kamcli there again") if fault else Machine(*answer[1:])
-        )
+        findings[address] = Reason(f"has {fault}", "install kamcli again") if fault else Machine(*answer[1:])
     return findings

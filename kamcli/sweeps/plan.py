@@ -4,7 +4,6 @@ import hashlib
 import json
 from dataclasses import dataclass, replace
 from functools import cached_property
-from itertools import islice
 from pathlib import Path
 from typing import Any
 
@@ -19,8 +18,8 @@ from kamcli.studies import routes
 from kamcli.sweeps.samples import Drawn, read_samples
 
 _HASH_DIGITS = 16
-_DRAWS_TRIED = 100
-"""If this many draws are all refused, the fault is the config's."""
+_POINTS_TRIED = 100
+"""If this many draws and this many points of the grid are all refused, the fault is the config's."""
 
 
 def _hashed(value: Any) -> str:
@@ -78,7 +77,7 @@ class Plan:
             for rival in rivals(str(path[3]))
         }
         refusals = []
-        for point in islice(self.points, _DRAWS_TRIED * self.points_per_draw):
+        for point in self.points[:: self.points_per_draw][:_POINTS_TRIED] + self.points[:_POINTS_TRIED]:
             try:
                 return replace(self, base=with_values(self.base, displaced | point))
             except InputError as error:

@@ -52,9 +52,11 @@ class Schedule:
         self._employ(workers)
         while self._started:
             ended = [pair for task, outcome in workers.wait() if (pair := self._receive(task, outcome))]
-            self._employ(workers)  # First, so that the workers need not wait for the disk.
-            for name, artifact in ended:
-                self._folder.keep(name, artifact)
+            try:
+                self._employ(workers)  # First, so that the workers need not wait for the disk.
+            finally:
+                for name, artifact in ended:
+                    self._folder.keep(name, artifact)
         return [self._row(place, original) for place, original in enumerate(self._tree.original)]
 
     def _row(self, place: int, original: int) -> Row:
@@ -100,20 +102,19 @@ class Schedule:
         if start.is_makeshift:
             resolved = outcome.settings.get(RESOLVED, {}) | {_MAKESHIFT: start.digest}
             outcome = replace(outcome, settings=outcome.settings | {RESOLVED: resolved})
-        self._finish(
-            start._replace(is_makeshift=start.is_makeshift or ran_out_of_time(outcome)), outcome, name
-        )
+        is_makeshift = start.is_makeshift or ran_out_of_time(outcome)
+        self._finish(start._replace(is_makeshift=is_makeshift), outcome, name)
         return name, outcome
 
     def _finish(self, start: _Start, outcome: Outcome, name: str = "") -> None:
+        """Records the row, and readies the points that start from this one, makeshift if it is."""
         torus = None
         if isinstance(outcome, Artifact):
-            self._cells[start.place] = cells(outcome.summary, outcome.versions) | {
-                "folder": f"{POINTS}/{name}"
-            }
+            row = cells(outcome.summary, outcome.versions) | {"folder": f"{POINTS}/{name}"}
             torus = under("torus", outcome.arrays) if outcome.summary["verdict"] == "torus" else None
         else:
-            self._cells[start.place] = cells(outcome)
+            row = cells(outcome)
+        self._cells[start.place] = row
         children = self._tree.children.get(start.place, ())
         self._ready += [_Start(child, torus, start.is_makeshift) for child in children]
         self._progress("Points", len(self._cells), self._total)

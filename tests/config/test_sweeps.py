@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from kamcli.config import sweep_points, with_values
+from kamcli.config import config_from_mapping, sweep_points, with_values
 from kamcli.errors import InputError
 
 E = "system.planets.b.e"
@@ -40,6 +40,9 @@ def test_two_keys_give_every_combination(load, planets):
         ("sweep: {system.planets.b.mass: [1]}", "mass and min_mass exclude each other"),
         ("sweep: {name: [a]}", "name cannot be varied"),
         ("sweep: {a: [1], b: [1], c: [1]}", "one or two keys"),
+        (f"sweep: {{samples: a.csv, {E}: {{from: 0, to: 1, step: 0.5}}}}", "must be below 1"),
+        ("sweep: {samples: a.csv, drows: [5]}", "unknown key 'drows'"),
+        ("sweep: {samples: a.csv, draws: 0}", "sweep.draws: must be at least 1"),
         ("sweep: {draws: 5}", "nothing to draw from"),
         (f"sweep: {{draws: 5, {E}: [0.1]}}", "either draws or a grid"),
         ("uncertainties: {system.planets.b.period: 1}", "no real number to scatter about"),
@@ -51,6 +54,13 @@ def test_sweeps_are_checked_on_loading(section, expected, refusal, planets):
     message = refusal(planets + section)
     assert "line 12" in message
     assert expected in message
+
+
+def test_samples_with_a_grid_can_be_overridden_and_stored(load, planets):
+    sweep = f"sweep: {{Samples: a.csv, {E}: {{from: 0, to: 0.5, step: 0.1}}}}"
+    config = load(planets + sweep, "sweep.draws=7", f"sweep.{E}.to=0.1")
+    assert config_from_mapping(config.to_mapping()) == config and config.sweep.draws == 7
+    assert sweep_points(config, [{OMEGA: 5}]) == [{OMEGA: 5, E: 0}, {OMEGA: 5, E: 0.1}]
 
 
 def test_no_sweep_section(load, planets):
