@@ -1,25 +1,24 @@
 """Starting from neighbours. A made-up torus records its whole ancestry, so any change of order shows."""
 
-import json
 from contextlib import suppress
 
 import numpy as np
 import pytest
-from running import CONFIGS
+from running import CONFIGS, summary_in
 from sweeps.made_up import TORUS, MadeUpWorkers, artifact, swept
-from sweeps.pendulum import CONFIG
+from sweeps.pendulum import KEY as EPSILON
+from sweeps.pendulum import rows, sweep
 
 from kamcli.config import load_config
-from kamcli.studies import chain
 from kamcli.sweeps.neighbours import neighbour_tree
 from kamcli.sweeps.plan import Plan
-from kamcli.sweeps.point import Lost, Task, crashed, evaluate
+from kamcli.sweeps.point import Lost, crashed
 
 KEY = "system.mutual_inclination"
 
 
-def plan_of(sweep, *overrides):
-    return Plan.of(load_config(CONFIGS / "made-up-fit.yaml", [f"sweep={{{sweep}}}", *overrides]), CONFIGS)
+def plan_of(section, *overrides):
+    return Plan.of(load_config(CONFIGS / "made-up-fit.yaml", [f"sweep={{{section}}}", *overrides]), CONFIGS)
 
 
 def line(last):
@@ -117,13 +116,10 @@ def test_a_repeated_point_is_computed_once(tmp_path):
     assert first == again and len(workers.given) == 2
 
 
-def test_a_worker_hands_the_neighbour_to_the_study(tmp_path, monkeypatch):
-    (tmp_path / "pendulum.yaml").write_text(CONFIG)
-    config = json.dumps(load_config(tmp_path / "pendulum.yaml").to_mapping())
-    cold, heard, sound = evaluate(Task(0, config)), [], chain.run_in_memory
-    monkeypatch.setattr(
-        chain, "run_in_memory", lambda *a, **k: heard.append(k["neighbour"]) or sound(*a, **k)
-    )
-    torus = {name.removeprefix("torus_"): array for name, array in cold.arrays.items()}
-    assert evaluate(Task(1, config, torus)).summary["verdict"] == "torus"
-    assert np.array_equal(heard[0].coefficients, torus["coefficients"])
+def test_real_tori_start_from_their_neighbours_whatever_the_jobs(config, out, tmp_path):
+    longer = ("--set", f"sweep={{{EPSILON}: {{from: 0.001, to: 0.009, step: 0.001}}}}")
+    sweep(config, out, *longer)
+    sweep(config, tmp_path / "afresh", *longer, "--jobs", 2)
+    assert rows(out) == rows(tmp_path / "afresh")
+    seeds = [summary_in(out / row["folder"])["attempts"][-1].get("seed") for row in rows(out)]
+    assert [seed == "neighbour" for seed in seeds] == [False] * 5 + [True] * 4
