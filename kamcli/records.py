@@ -37,6 +37,7 @@ class Attempt(TypedDict, total=False):
     parameter: str
     reached: float
     grid: list[int]
+    cramped: bool
     residuals: list[float]
     orbit_error: float
     residual: float
@@ -53,6 +54,14 @@ class ChaosIndicators(TypedDict):
     lyapunov_exponent: float
 
 
+class Island(TypedDict):
+    """harmonic·frequencies = 0. `variables` says whose frequencies they are, unless all share them."""
+
+    variables: list[str]
+    frequencies: Numbers
+    harmonic: list[int]
+
+
 class Evidence(TypedDict, total=False):
     """The measurements behind a verdict."""
 
@@ -62,6 +71,9 @@ class Evidence(TypedDict, total=False):
     continuation_reached: float
     time_budget: float
     escape_time: float
+    period: float
+    frequency: float
+    separatrix_gap: float
     eigenvalues: Numbers
     # Why planets are outside their model.
     cause: str
@@ -133,6 +145,7 @@ class StudySummary(PlanetaryMotion, Accuracy, total=False):
     transverse_frequencies: Numbers
     actions: Numbers
     initial: dict[str, float]
+    island: Island
     model_error: float
     attempts: list[Attempt]
     evidence: Evidence

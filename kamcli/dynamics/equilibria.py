@@ -64,10 +64,13 @@ def _by_newton(system: HamiltonianSystem, guess: Array) -> Equilibrium | None:
     return None
 
 
-def place_of(system: HamiltonianSystem, state: Array) -> str:
-    """The Cartesian variables, for a message."""
-    tidy = np.where(np.abs(state) < 1e-12 * np.abs(state).max(), 0.0, state) * system.scales
-    return ", ".join(f"{system.names[i]} = {tidy[i]:.6g}" for i in range(2 * system.angle_pairs, len(state)))
+def place_of(system: HamiltonianSystem, state: Array, with_angles: bool = False) -> str:
+    """The Cartesian variables or all, for a message."""
+    tidy = np.where(np.abs(state) < 1e-12 * max(np.abs(state).max(), 1.0), 0.0, state) * system.scales
+    return ", ".join(
+        f"{system.names[i]} = {tidy[i]:.6g}"
+        for i in range(0 if with_angles else 2 * system.angle_pairs, len(state))
+    )
 
 
 def over_angles(system: HamiltonianSystem, state: Array) -> Array:

@@ -1,8 +1,10 @@
 """Refined Fourier analysis: the lines of a quasi-periodic signal, after Laskar's frequency analysis."""
 
+import math
 from typing import NamedTuple
 
 import numpy as np
+from scipy import fft
 
 from kamcli.arrays import Array
 
@@ -60,3 +62,53 @@ def _climb(weighted: Array, offsets: Array, rate: float) -> float:
         if abs(move) < 1e-6 * turn:
             break
     return rate
+
+
+class Averages:
+    """Weighted Birkhoff averages of x·exp(−iνt) at any ν, read off one padded FFT by interpolation.
+
+    The weight is exp(sharpness·√(1 − s²)) over the span −1 < s < 1. A line then spreads by sharpness/π
+    turns over the span to either side, and beyond that by less than the share `leakage`.
+    """
+
+    _PADDING, _NODES = 4, 14
+
+    def __init__(self, samples: Array, step: float, sharpness: float) -> None:
+        count = len(samples)
+        weights = np.exp(sharpness * np.sqrt(1 - np.linspace(-1, 1, count) ** 2))
+        self._weights, self._step, self._mean = (
+            weights / weights.sum(),
+            step,
+            weights @ samples / weights.sum(),
+        )
+        self._samples = samples - self._mean
+        self._resolution, self._fastest = 2 * np.pi / (step * count), 0.8 * np.pi / step
+        self._lobe, self.leakage = math.ceil(sharpness / np.pi), math.exp(-sharpness)
+
+    def resolves(self, frequencies: Array) -> Array:
+        """Which of these are slow enough for the samples, and come first among those that they merge with."""
+        rows = np.flatnonzero(np.abs(frequencies) < self._fastest)
+        cells = np.rint((frequencies[rows] + self._fastest) / self._resolution).astype(int)
+        first = np.full(cells.max() + 2 * self._lobe + 1, len(frequencies))
+        np.minimum.at(first, cells + self._lobe, rows)
+        owners = np.lib.stride_tricks.sliding_window_view(first, 2 * self._lobe + 1).min(axis=1)
+        return rows[owners[cells] == rows]
+
+    def __call__(self, frequencies: Array) -> Array:
+        """Shape (frequencies, columns)."""
+        size, middle = fft.next_fast_len(self._PADDING * len(self._samples)), (len(self._samples) - 1) / 2
+        places, offsets = (
+            frequencies * self._step * size / (2 * np.pi),
+            np.arange(self._NODES) - self._NODES // 2 + 1,
+        )
+        nodes = np.floor(places).astype(int)[:, None] + offsets
+        gaps = places[:, None] - nodes
+        lagrange = np.column_stack(
+            [np.prod(gaps[:, offsets != j] / (j - offsets[offsets != j]), axis=1) for j in offsets]
+        )
+        # Counted from the middle of the span, the spectrum is smooth between the nodes.
+        factors = lagrange * np.exp(-2j * np.pi * gaps * middle / size)
+        columns = [
+            np.sum(fft.fft(self._weights * x, size)[nodes % size] * factors, axis=1) for x in self._samples.T
+        ]
+        return np.column_stack(columns) + np.outer(frequencies == 0, self._mean)

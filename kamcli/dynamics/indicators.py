@@ -37,6 +37,11 @@ class Indicators(NamedTuple):
         exponential = self.log_growth > np.log(_CHAOTIC_GROWTH * max(self.periods, 1.0))
         return bool(exponential and self.megno > _CHAOTIC_MEGNO and self.frequency_drift > _CHAOTIC_DRIFT)
 
+    @property
+    def is_regular(self) -> bool:
+        """Clearly so: an orbit may be neither."""
+        return self.frequency_drift < _CHAOTIC_DRIFT and self.megno < _CHAOTIC_MEGNO
+
 
 def pair_signals(system: HamiltonianSystem, states: Array) -> Array:
     """One complex signal per pair, shape (pairs, samples): p + iq, or exp(iq) for an angle."""
@@ -52,15 +57,16 @@ def leading_lines(signals: Array, step: float) -> Array:
 
 
 def drifting_variables(system: HamiltonianSystem, start: Array) -> list[int]:
-    """The Cartesian variables whose means move one way all along, as their ranges grow with the time."""
+    """The Cartesian variables whose ranges grow with the time, by a steady trend in their means or swings."""
     is_drifting = np.arange(system.dimension) >= 2 * system.angle_pairs
     for steps in _DRIFT_STEPS:
         if is_drifting.any():
             motion = trajectory(system, start, steps=steps)
             states = motion(motion.sample_times())
             halves = [np.ptp(half, axis=0) for half in np.array_split(states, 2)]
-            trend = np.diff([part.mean(axis=0) for part in np.array_split(states, 8)], axis=0)
-            is_drifting &= np.abs(np.sign(trend).sum(axis=0)) == len(trend)
+            parts = np.array_split(states, 8)
+            trend = np.diff([[part.mean(axis=0), np.ptp(part, axis=0)] for part in parts], axis=0)
+            is_drifting &= (np.abs(np.sign(trend).sum(axis=0)) == len(trend)).any(axis=0)
             is_drifting &= np.ptp(states, axis=0) > 1.8 * np.minimum(*halves) + 1e-6 * np.abs(states).max()
     return np.flatnonzero(is_drifting).tolist()
 

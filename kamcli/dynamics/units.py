@@ -89,6 +89,22 @@ def scales_around(system: HamiltonianSystem, centre: Array, action: float | None
     return balanced_scales(system, states, action)
 
 
+def with_stiffness(system: HamiltonianSystem, centre: Array, frequency: float) -> Array:
+    """Where a Cartesian variable has no curvature, as in q⁴, it is moved until its pair swings this fast."""
+    state = centre.copy()
+    for variable in range(2 * system.angle_pairs, system.dimension):
+        if system.jacobian(centre)[variable ^ 1, variable] == 0:
+            states = centre + np.outer(LADDER, np.eye(system.dimension)[variable])
+            with np.errstate(all="ignore"):
+                slopes = system.jacobian(states)
+                is_fast = (
+                    np.abs(slopes[:, variable ^ 1, variable] * slopes[:, variable, variable ^ 1])
+                    > frequency**2
+                )
+            state[variable] += LADDER[is_fast.argmax()] * is_fast.any()
+    return state
+
+
 def _nonlinear_action(system: HamiltonianSystem, states: Array) -> float:
     """How far the Cartesian pairs can go before their curvature has changed by half; 0 if it never does."""
     split, stretch = 2 * system.angle_pairs, np.sqrt(_aspects_and_actions(system, states)[0])

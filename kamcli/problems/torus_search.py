@@ -17,11 +17,11 @@ from kamcli.tori.goal import Goal
 from kamcli.tori.normal_forms.sizes import SizeRequest
 from kamcli.tori.normal_forms.starts import affordable_birkhoff_degree, birkhoff_start, direct_start
 from kamcli.tori.normal_forms.storage import form_arrays
+from kamcli.tori.search.advice import shortfall
+from kamcli.tori.search.by_continuation import Parameter
 from kamcli.tori.search.by_lie_series import Starts
-from kamcli.tori.search.by_newton import Parameter
 from kamcli.tori.search.record import Options, Search
 from kamcli.tori.search.strategy import construct, from_neighbour
-from kamcli.tori.search.verdicts import shortfall
 from kamcli.tori.torus import Torus
 
 

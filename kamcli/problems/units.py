@@ -7,7 +7,7 @@ import numpy as np
 
 from kamcli.arrays import Array
 from kamcli.dynamics.system import HamiltonianSystem
-from kamcli.dynamics.units import scales_around, scales_of_orbit
+from kamcli.dynamics.units import scales_around, scales_of_orbit, with_stiffness
 from kamcli.tori.goal import Goal
 from kamcli.tori.normal_forms.starts import base_point
 
@@ -20,8 +20,13 @@ def scales_for(system: HamiltonianSystem, goal: Goal | None) -> Array:
         return scales_of_orbit(system, goal.values)
     if goal and goal.near is not None and system.field(goal.near).any():
         return scales_of_orbit(system, goal.near)
+    centre = base_point(system, goal)
+    if goal and goal.kind == "frequencies":
+        moved = with_stiffness(system, centre, np.abs(goal.values).min())
+        if (moved != centre).any():
+            return scales_of_orbit(system, moved)
     action = goal.values[system.angle_pairs :].max(initial=0.0) if goal and goal.kind == "actions" else None
-    return scales_around(system, base_point(system, goal), action or None)
+    return scales_around(system, centre, action or None)
 
 
 def goal_in_units(goal: Goal, scales: Array) -> Goal:

@@ -98,16 +98,18 @@ def user_chart(problem: Problem, with_saddles: bool) -> ModeChart:
 
 
 def _chart(problem: Problem) -> ModeChart:
-    """A torus through a point needs no equilibrium: without one, H is expanded about the point itself."""
-    system, point = problem.system, problem.goal.point if problem.goal else None
+    """A torus through a point, or of given frequencies, needs no equilibrium: H is expanded about a point."""
+    system, goal, split = problem.balanced.system, problem.balanced.goal, 2 * problem.system.angle_pairs
     try:
-        return user_chart(problem, with_saddles=problem.goal is None and not system.angle_pairs)
+        return user_chart(problem, with_saddles=goal is None and not split)
     except NoTorusError:
-        if point is None:
+        if goal is None or goal.kind == "actions" or len(goal.values) < system.pairs:
             raise
-    balanced, split = problem.balanced.system, 2 * system.angle_pairs
-    modes = NormalModes((point / balanced.scales)[split:], np.zeros(0), np.eye(system.dimension - split))
-    return ModeChart(system, modes.in_user_units(balanced), balanced.action_unit)
+        point = next(p for p in (goal.point, goal.near, base_point(system, goal)) if p is not None)
+        if not np.isfinite(system.field(point)).all():
+            raise
+    modes = NormalModes(point[split:], np.zeros(0), np.eye(system.dimension - split))
+    return ModeChart(problem.system, modes.in_user_units(system), system.action_unit)
 
 
 def _warn_of_equilibrium(work: Work, chart: ModeChart) -> None:

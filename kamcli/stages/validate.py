@@ -4,15 +4,17 @@ from typing import Any
 
 import numpy as np
 
-from kamcli.arrays import prefixed, under
+from kamcli.arrays import Array, prefixed, under
+from kamcli.dynamics.system import HamiltonianSystem
 from kamcli.errors import NoTorusError, Reason
 from kamcli.problems.real_planets import check_real_planets
 from kamcli.problems.torus_search import size_request
 from kamcli.problems.work import Work
 from kamcli.tori import accuracy
-from kamcli.tori.description import own_actions
+from kamcli.tori.islands import in_words, island_of_torus
+from kamcli.tori.search.advice import cure_after
 from kamcli.tori.search.record import Options, Search
-from kamcli.tori.search.verdicts import cure_after, explanation
+from kamcli.tori.search.verdicts import explanation
 from kamcli.tori.torus import Torus
 
 _MOST_SAMPLES = 200_001
@@ -37,7 +39,7 @@ def compute(work: Work) -> None:
     work.store(prefixed("torus", torus.to_arrays()) | prefixed("orbit", comparison.arrays()))
     work.summary |= {key: built[key] for key in ("method", "frequencies", "transverse_frequencies")}
     work.summary |= {
-        "actions": own_actions(system, torus),
+        "actions": _own_actions(system, torus),
         "orbit_error": comparison.error,
         "balanced_error": comparison.balanced_error,
         "pair_error": comparison.pair_error,
@@ -57,7 +59,15 @@ def compute(work: Work) -> None:
         check_real_planets(work, work.problem.model)
     if problem := _first_failure(work.summary, work.tolerance):
         raise _refusal(work, torus, problem)
+    if not work.problem.model and (island := island_of_torus(system, torus)):
+        work.summary["island"] = island
     work.summary |= {"verdict": "torus", "reason": _acceptance(torus, comparison.error, periods, work)}
+
+
+def _own_actions(system: HamiltonianSystem, torus: Torus) -> Array:
+    """In the user's units. A loop along an explicit time has none."""
+    actions = system.action_unit * torus.actions()
+    return actions if system.time_pair is None else actions[torus.winding[2 * system.time_pair + 1] == 0]
 
 
 def _first_failure(measured: dict[str, Any], tolerance: float) -> str | None:
@@ -87,7 +97,7 @@ def _refusal(work: Work, torus: Torus, problem: str) -> NoTorusError:
         )
     cure = "lower kolmogorov_nf.tolerance, or raise validate.tolerance"
     if work.given.summary["shortfall"]:
-        cure = cure_after(work.config.kolmogorov_nf.method, work.summary["attempts"])
+        cure = cure_after(work.config.kolmogorov_nf.method, goal, work.summary["attempts"])
     options = Options(size_request(work.config, "kolmogorov_nf"), time_budget=np.inf)
     search = Search(system, goal, options, work.watcher.progress, evidence=work.summary["evidence"].copy())
     work.summary["evidence"] = search.evidence
@@ -101,7 +111,8 @@ def _acceptance(torus: Torus, error: float, periods: int, work: Work) -> str:
         return f"The initial point is an elliptic equilibrium of {subject}: a torus of no size."
     model_error = work.summary.get("model_error", 0.0)
     caveat = f", but the model itself may be off by {100 * model_error:.0f} %" if model_error > 0.01 else ""
+    place = f", in an island of {in_words(work.summary['island'])}," if "island" in work.summary else ""
     return (
-        f"{kind} of dimension {torus.dimension} follows the direct integration of {subject} "
+        f"{kind} of dimension {torus.dimension}{place} follows the direct integration of {subject} "
         f"to {error:.1e} over {periods} periods{caveat}."
     )

@@ -18,6 +18,7 @@ PAIR_ALLOWANCE = 100
 """The same for each pair's error against its own size, which the norm of all would hide if it is small."""
 _SMALLEST_PAIR = 1e-6
 """A pair counts as at least this share of the largest, so that an idle one's round-off is no error."""
+_SMALLEST_MOTION = 1e-7
 
 LONG_PERIODS, _LONG_SAMPLES = 1000, 2000
 _GUIDED_STEP = 2.3
@@ -100,7 +101,9 @@ def residual(system: HamiltonianSystem, torus: Torus) -> float:
     """max ‖X(K) − ω·∂K‖ / max ‖X(K)‖ all over the torus, including parts that a short orbit never visits."""
     angles = sample_angles(torus.dimension, 2000)
     field = system.field(torus.at(angles))
-    size = np.linalg.norm(field, axis=1).max() or 1.0
+    # On a torus of almost no size, the field is mostly the round-off of its place.
+    noise = _SMALLEST_MOTION * np.abs(torus.frequencies).max() * np.abs(torus.coefficients).max()
+    size = max(np.linalg.norm(field, axis=1).max(), noise) or 1.0
     return float(
         np.nan_to_num(np.linalg.norm(field - torus.velocities(angles), axis=1).max() / size, nan=1.0)
     )

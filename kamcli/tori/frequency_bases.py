@@ -9,6 +9,9 @@ from kamcli.series.harmonics import count_harmonics, integer_ball
 from kamcli.tori.torus import Torus
 
 _MOST_COMBINATIONS = 20_000
+_BLUR = 20
+_MOST_PARTS = 40
+"""The longest chain of islands that is recognised."""
 _LINES_TRIED = 400
 
 
@@ -40,14 +43,16 @@ def basis_of_lines(lines: Sequence[float], dimension: int, accuracy: float) -> A
     """
     basis = np.zeros(0)
     for line in lines:
-        vectors = short_vectors(len(basis), 3000, 30) if basis.size else np.zeros((1, 0), dtype=int)
+        vectors = short_vectors(len(basis), 3000, 100) if basis.size else np.zeros((1, 0), dtype=int)
         combinations_ = vectors @ basis
-        if np.abs(combinations_ - line).min() < accuracy:
+        # Multiples of one frequency lie far apart, and the lines of an island are blurred by their sidebands.
+        allowed = accuracy * (_BLUR if len(basis) == 1 else 1)
+        if np.abs(combinations_ - line).min() < allowed:
             continue
-        for parts in range(2, 9):
-            misses = np.abs(combinations_[:400] - parts * line)
-            if misses.min() < accuracy:
-                basis = _finer(basis, vectors[int(np.argmax(misses < accuracy))], parts)
+        for parts in range(2, _MOST_PARTS + 1):
+            misses = np.abs(combinations_[: 50 * max(parts, 8)] - parts * line)
+            if misses.min() < allowed:
+                basis = _finer(basis, vectors[int(np.argmax(misses < allowed))], parts)
                 break
         else:
             basis = np.append(basis, line)[:dimension]

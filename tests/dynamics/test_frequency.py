@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from dynamics.examples import CHAOTIC, HENON_HEILES, REGULAR, cartesian, system_of
 
-from kamcli.dynamics.frequency import spectral_lines
+from kamcli.dynamics.frequency import Averages, spectral_lines
 from kamcli.dynamics.indicators import measure_indicators
 from kamcli.dynamics.integrator import integrate
 
@@ -14,6 +14,13 @@ def test_known_lines_come_back_strongest_first():
     found = spectral_lines(np.exp(1j * np.outer(TIMES, frequencies)) @ amplitudes, 0.5, 9, floor=1e-8)
     np.testing.assert_allclose([line.frequency for line in found], frequencies, rtol=0, atol=1e-11)
     np.testing.assert_allclose([line.amplitude for line in found], amplitudes, rtol=1e-7)
+
+
+def test_averages_give_lines_to_twelve_digits_and_the_likelier_of_two_that_merge():
+    frequencies, amplitudes = np.array([0.0, 0.7, 0.72, -4.1]), np.array([5, 1 + 2j, 1e-9, 0.3j])
+    averages = Averages(np.exp(1j * np.outer(TIMES, frequencies)) @ amplitudes[:, None], 0.5, 28.0)
+    np.testing.assert_allclose(averages(np.append(frequencies, 2.0))[:, 0], [*amplitudes, 0], atol=5e-12)
+    assert averages.resolves(np.array([0.7, 0.72, 0.705, 6.0])).tolist() == [0, 1]
 
 
 def test_a_real_signal_has_both_signs_and_silence_has_no_lines():

@@ -21,6 +21,7 @@ hamiltonian:
 torus:
   initial: {{p: 0, x: 1.1}}
 find_periodic: {{crossings: 40, orbits: 2}}
+kolmogorov_nf: {{steps: 3}}
 """
 
 
@@ -65,13 +66,13 @@ def test_no_output_shows_the_extra_pair(folder):
 @pytest.mark.parametrize(
     ("torus", "frequencies"),
     [
-        ({"frequencies": [1.403920163], "near": {"x": 1.1}}, [1.403920163, 0.8]),
-        ({"frequencies": [1.403920163, "w"], "near": {"x": 1.1}}, [1.403920163, 0.8]),
+        ({"frequencies": [1.403920163]}, [1.403920163, 0.8]),
+        ({"frequencies": ["w"]}, [0.8]),
         ({"actions": [0]}, [0.8]),
     ],
 )
 def test_tori_are_named_in_the_user_s_pairs_alone(torus, frequencies):
-    last = outcome(DUFFING, torus, equilibrium={"x": 1}, **FORCING)
+    last = outcome(DUFFING, torus, equilibrium={"x": 1}, kolmogorov_nf={"steps": 3}, **FORCING)
     assert (last.summary["verdict"], last.summary["frequencies"]) == ("torus", pytest.approx(frequencies))
     times = np.linspace(0, 50, 20)
     series = torus_of(last)(times)[:, last.arrays["variables_shown"]]

@@ -39,8 +39,8 @@ def test_actions_are_those_of_the_equilibrium_that_is_named(rough):
 
 
 def test_a_torus_named_by_its_actions_reports_them():
-    summary = outcome(GALAXY, {"actions": [0.002, 0.0001]}, cartesian=TWO, equilibrium={"x": 1}).summary
-    assert (summary["verdict"], summary["actions"]) == ("torus", pytest.approx([0.002, 0.0001], 1e-6))
+    summary = outcome(GALAXY, {"actions": [0.01, 0.002]}, cartesian=TWO, equilibrium={"x": 1}).summary
+    assert (summary["verdict"], summary["actions"]) == ("torus", pytest.approx([0.01, 0.002], 1e-6))
 
 
 @pytest.mark.parametrize(

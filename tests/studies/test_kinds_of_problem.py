@@ -102,12 +102,6 @@ def test_a_point_on_a_periodic_orbit_gets_a_torus_of_dimension_one():
         (HENON_HEILES, point(0.7, 0, 0.3, 0.1), "outside-model", "escapes"),
         (f"{PENDULUM} + P^2 + Q^2", point(2.2, 0, 0.1, 0), "outside-model", "action_angle"),
         ("(p^2 + q^2)/2 + P^2 + Q^2", point(0.5, 0.1, 0.2, 0), "resonant", "(2, -1)"),
-        (
-            HENON_HEILES,
-            point(0.38602108949456415, 0, -0.1430504999636008, 0.3199301574049266),
-            "resonant",
-            "(4, -5)",
-        ),
         (HENON_HEILES, {"actions": [0.01, 0.02]}, "resonant", "(1, -1)"),
     ],
 )

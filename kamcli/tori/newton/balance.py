@@ -68,28 +68,28 @@ def _directions(torus: Torus) -> Array:
 
 
 def balance(system: VectorField, torus: Torus) -> Balance:
-    """Of the Cartesian pairs; the identity if they are round enough as they are."""
-    split, matrix = 2 * system.angle_pairs, np.eye(system.dimension)
-    spread = _spread(torus.strongest(_TERMS_WEIGHED).in_basis(natural_basis(torus, system.is_angle)), split)
+    """Of the pairs whose coordinate does not turn; the identity if they are round enough as they are."""
+    swings, matrix = np.repeat(~torus.winding[1::2].any(axis=1), 2), np.eye(system.dimension)
+    spread = _spread(torus.strongest(_TERMS_WEIGHED).in_basis(natural_basis(torus, system.is_angle)), swings)
     if not (spread.size and np.isfinite(spread).all() and (np.diag(spread) > 0).all()):
         return Balance(matrix)
     block = _rounding_matrix(spread + _THICKNESS * np.diag(np.diag(spread)))
     if np.linalg.cond(block) < _ROUND_ENOUGH:
         return Balance(matrix)
-    matrix[split:, split:] = block
+    matrix[np.ix_(swings, swings)] = block
     return Balance(matrix)
 
 
-def _spread(torus: Torus, split: int) -> Array:
+def _spread(torus: Torus, swings: Array) -> Array:
     """The sum of the covariances of each tangent, over the area that it sweeps, and of the normal modes."""
-    waves = torus.coefficients[:, split:]
+    waves = torus.coefficients[:, swings]
     areas = np.abs((waves[:, ::2] * waves[:, 1::2].conj()).imag.sum(axis=1))
     weights = np.zeros(len(waves))
     for squares in torus.harmonics.T**2:
         weights += squares / (squares @ areas or np.inf)
     spread = ((waves.T * weights) @ waves.conj()).real
     if torus.normals:
-        modes = _directions(torus)[:, split:]
+        modes = _directions(torus)[:, swings]
         spread += np.einsum("hid,hjd->ij", modes, modes.conj()).real
     return spread
 

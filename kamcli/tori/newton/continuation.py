@@ -8,7 +8,7 @@ import numpy as np
 from kamcli.dynamics.system import HamiltonianSystem
 from kamcli.formulas.expression import Expression, Graph
 from kamcli.tori.goal import Goal
-from kamcli.tori.newton.iteration import Effort, newton
+from kamcli.tori.newton.iteration import NEARLY_RIGHT, Effort, newton
 from kamcli.tori.torus import Torus
 
 Family = Callable[[float], tuple[HamiltonianSystem, Goal]]
@@ -16,11 +16,14 @@ Family = Callable[[float], tuple[HamiltonianSystem, Goal]]
 
 _RESIDUAL_ON_THE_WAY = 1e-7
 _SHORTEST_STRIDE = 4e-3
+_SMALL_LATTICE = 10_000
+"""A run that stalls on a larger one is near a breakup, and a shorter stride is the cheaper way on."""
 
 
 class Path(NamedTuple):
     torus: Torus
     reached: float
+    points: int = 0
 
 
 def follow(family: Family, torus: Torus, effort: Effort) -> Path:
@@ -32,8 +35,11 @@ def follow(family: Family, torus: Torus, effort: Effort) -> Path:
         system, goal = family(share)
         seed = _extrapolated(before, path, share) if before else path.torus
         solution = newton(system, seed, goal, _RESIDUAL_ON_THE_WAY, effort)
+        if 10 * _RESIDUAL_ON_THE_WAY < solution.residual < NEARLY_RIGHT and solution.points < _SMALL_LATTICE:
+            with effort.waiting_for_spread():
+                solution = newton(system, solution.torus, goal, _RESIDUAL_ON_THE_WAY, effort)
         if solution.residual < 10 * _RESIDUAL_ON_THE_WAY:
-            before, path = path, Path(solution.torus, share)
+            before, path = path, Path(solution.torus, share, solution.points)
             stride *= 1.3 if len(solution.residuals) < 6 else 0.7
         else:
             stride = (share - path.reached) / 2

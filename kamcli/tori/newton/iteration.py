@@ -1,6 +1,8 @@
 """Newton's method on a torus, on a set of harmonics that follows its spectrum."""
 
-from dataclasses import dataclass
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -17,9 +19,12 @@ from kamcli.tori.torus import Torus
 
 _MOST_ITERATIONS = 30
 _LATTICES_PER_STUDY = 25
+_NEARLY_FULL = 0.75
 _PROGRESS = 0.7
 """An iterate whose residual is not this far under the best is a setback."""
 _MOST_SETBACKS = 2
+NEARLY_RIGHT, _SPREADING = 1e-3, 1.3
+"""Under this residual, a lattice that grows by this factor is worth waiting for."""
 _RUNAWAY = 100
 """An iterate this many times worse than the best does not come back."""
 _HOPELESS = 10.0
@@ -31,15 +36,32 @@ _SETTLED, _PROMISING = 30, 0.03
 
 @dataclass
 class Effort:
-    """The largest lattice allowed, and the points spent: a limit that is the same on every machine."""
+    """The largest lattice allowed, and the points spent: a limit that is the same on every machine.
+
+    A thin or bent torus has a frame of far more harmonics than its own, and steps gain nothing until the set
+    holds them. With `waits_for_spread`, such a step is no setback while the lattice grows.
+    """
 
     grid_points: int
     progress: Progress
     spent: int = 0
+    waits_for_spread: bool = False
 
     @property
     def exhausted(self) -> bool:
         return self.spent > _LATTICES_PER_STUDY * self.grid_points
+
+    def is_cramped(self, points: int) -> bool:
+        """Whether more `grid_points` would have given a run on this lattice more room."""
+        return self.exhausted or points > _NEARLY_FULL * self.grid_points
+
+    @contextmanager
+    def waiting_for_spread(self) -> Iterator[None]:
+        self.waits_for_spread = True
+        try:
+            yield
+        finally:
+            self.waits_for_spread = False
 
 
 class Solution(NamedTuple):
@@ -60,9 +82,11 @@ def newton(
     whose relative divisors are under caution·√residual, until the residual is small enough for them.
     """
     with np.errstate(all="ignore"):
-        symmetries = symmetries_of(system, torus)
+        symmetries, start = symmetries_of(system, torus), torus(np.zeros(1))[0]
         torus = symmetries.imposed_on(torus, system.is_angle)
         rounding = balance(system, torus)
+        if goal.kind == "point":  # Once an angle is mixed with others, whole turns of it no longer wrap.
+            goal = replace(goal, values=start + system.difference(goal.values, start))
         problem = (
             rounding.pulled_back(system),
             rounding.inverse.image(torus),
@@ -84,7 +108,7 @@ def _iterate(
 ) -> Solution:
     phase = -symmetries.centre
     best, residuals, setbacks = Solution(torus.shifted(phase), np.inf, 0, []), [], 0
-    floor = first_floor(torus, target)
+    floor, points = first_floor(torus, target), 0
     for iteration in range(_MOST_ITERATIONS):
         effort.progress("Newton's method", iteration, _MOST_ITERATIONS)
         try:
@@ -96,7 +120,11 @@ def _iterate(
             if not residual < _HOPELESS:
                 break
             residuals.append(residual)
-            setbacks += residual > _PROGRESS * best.residual
+            is_spreading = residual < NEARLY_RIGHT and sampling.lattice.points > _SPREADING * points
+            setbacks += residual > _PROGRESS * best.residual and not (
+                is_spreading and effort.waits_for_spread
+            )
+            points = sampling.lattice.points
             if residual < best.residual:
                 best = Solution(torus.shifted(phase), residual, sampling.lattice.points, residuals)
             if (

@@ -1,103 +1,134 @@
 """A first torus for Newton's method, from the spectrum of one orbit."""
 
-from dataclasses import replace
+import math
+from typing import NamedTuple
 
 import numpy as np
 
 from kamcli.arrays import Array
-from kamcli.dynamics.frequency import spectral_lines, window
+from kamcli.dynamics.frequency import Averages, spectral_lines, window
 from kamcli.dynamics.integrator import Trajectory
-from kamcli.dynamics.periodic import floquet_frame, shoot
 from kamcli.dynamics.system import HamiltonianSystem
 from kamcli.tori.frequency_bases import basis_of_lines, compact_basis, short_vectors
 from kamcli.tori.torus import Torus
 
-_WINDOW_ORDER = 3
-_LINES_PER_PAIR = 24
-_PADDING = 8
-_WEAKEST_TERM = 1e-8
+_LINES_PER_PAIR, _WEAKEST_LINE = 24, 1e-6
+_LINE_ACCURACY, _NAMING_ACCURACY = 1e-3, 0.02
+"""In turns over the span: to find the lattice of the lines, and then to place each in it."""
+_MOST_SAMPLES, _MOST_UNEVENNESS = 2_500_000, 5
+_SAMPLES_FOR_LINES = 6
+_MOST_HARMONICS = 80_000
+_SHORT_ORBIT = 2000
+
+
+class _Analysis(NamedTuple):
+    window_order: int
+    sharpness: float
+    samples_per_step: int
+
+
+_ROUGH, _FINE = _Analysis(3, 16.0, 6), _Analysis(6, 28.0, 14)
+"""A short orbit has no room for wide lines, and a long one gives most digits of the torus."""
 
 
 def seed_from_orbit(system: HamiltonianSystem, motion: Trajectory) -> Torus | None:
     """A torus of as many dimensions as the orbit shows independent frequencies, with K(0) at its start."""
-    times = motion.sample_times(6)
-    states, weights = motion(times), window(len(times), _WINDOW_ORDER)
+    times, order = motion.sample_times(_SAMPLES_FOR_LINES), _analysis(motion).window_order
+    states, weights = motion(times), window(len(times), order)
     resolution = 2 * np.pi / motion.span
     rates = system.is_angle * (weights @ system.field(states))
     rates[np.abs(rates) < 2 * resolution] = 0.0
-    lines = _lines(states - np.outer(times, rates), weights, times[1], 2 * resolution)
-    basis = basis_of_lines([*rates[rates != 0], *lines[: 6 * system.pairs]], system.pairs, 1e-3 * resolution)
+    lines = lines_of(states - np.outer(times, rates), order, times[1], 2 * resolution)
+    seed = _with_lines(motion, rates, lines)
+    if seed and seed.dimension < system.pairs:
+        # The many harmonics of a strong motion can crowd a weak one's lines out of the list.
+        rest = states - seed(times)
+        if np.abs(rest).max() > _WEAKEST_LINE * np.abs(seed.coefficients).max():
+            weak = lines_of(rest, order, times[1], 2 * resolution)
+            return _with_lines(motion, rates, lines + weak)
+    return seed
+
+
+def _with_lines(motion: Trajectory, rates: Array, lines: list[float]) -> Torus | None:
+    resolution = 2 * np.pi / motion.span
+    basis = basis_of_lines([*rates[rates != 0], *lines], len(rates) // 2, _LINE_ACCURACY * resolution)
     if not basis.size:
         return None
-    vectors = short_vectors(len(basis), 3000, 30)
-    near = np.abs((vectors @ basis)[:, None] - np.append(rates, lines)) < 0.02 * resolution
-    named = vectors[near.argmax(axis=0)]
-    winding, seen = named[: len(rates)], named[len(rates) :]
-    periodic = states - np.outer(times, winding @ basis)
+    winding, seen = np.split(_named(np.append(rates, lines), basis, resolution), [len(rates)])
     change = compact_basis(seen)
     inverse = np.rint(np.linalg.inv(change)).astype(int)
-    harmonics = _resolved_harmonics(change @ basis, seen @ inverse, resolution, 2.5 / times[1])
-    coefficients = _amplitudes(periodic * weights[:, None], harmonics @ change @ basis, times[1])
-    torus = Torus(change @ basis, harmonics, coefficients, winding @ inverse)
-    kept = (torus.sizes > _WEAKEST_TERM) | ~harmonics.any(axis=1)
-    return replace(torus, harmonics=harmonics[kept], coefficients=coefficients[kept]).in_basis(inverse)
+    basis, winding = change @ basis, winding @ inverse
+    averages = _averages(motion, winding @ basis)
+    harmonics = _resolved_harmonics(basis, seen @ inverse, averages)
+    return above_leakage(Torus(basis, harmonics, averages(harmonics @ basis), winding), averages).in_basis(
+        inverse
+    )
 
 
-def _lines(periodic: Array, weights: Array, step: float, slowest: float) -> list[float]:
+def _analysis(motion: Trajectory) -> _Analysis:
+    return _ROUGH if motion.steps <= _SHORT_ORBIT else _FINE
+
+
+def lines_of(periodic: Array, order: int, step: float, slowest: float) -> list[float]:
     """The lines of all pairs, by their strength within their own pair."""
-    centred = periodic - weights @ periodic
+    centred = periodic - window(len(periodic), order) @ periodic
     spreads = centred.std(axis=0)
     scaled = centred / np.maximum(spreads, 1e-9 * max(np.abs(periodic).max(), 1e-300))
     signals = scaled[:, ::2] + 1j * scaled[:, 1::2]
     lines = [
         line
         for signal in signals.T
-        for line in spectral_lines(signal, step, _LINES_PER_PAIR, _WINDOW_ORDER, 1e-7)
+        for line in spectral_lines(signal, step, _LINES_PER_PAIR, order, _WEAKEST_LINE)
     ]
     strongest = sorted(lines, key=lambda line: -abs(line.amplitude))
     return [
         float(line.frequency)
         for line in strongest
-        if abs(line.frequency) > slowest and abs(line.amplitude) > 1e-5
+        if abs(line.frequency) > slowest and abs(line.amplitude) > 10 * _WEAKEST_LINE
     ]
 
 
-def _resolved_harmonics(basis: Array, seen: Array, resolution: float, fastest: float) -> Array:
+def _named(lines: Array, basis: Array, resolution: float) -> Array:
+    """The shortest harmonic at each line, or zeros."""
+    vectors = short_vectors(len(basis), 20_000, 300)
+    return vectors[
+        (np.abs((vectors @ basis)[:, None] - lines) < _NAMING_ACCURACY * resolution).argmax(axis=0)
+    ]
+
+
+def _averages(motion: Trajectory, rates: Array) -> Averages:
+    """The samples must follow the fastest passages, where the steps are shortest."""
+    unevenness = motion.span / motion.steps / np.quantile(np.diff(motion.edges), 0.05)
+    _, sharpness, per_step = _analysis(motion)
+    per_step = int(per_step * np.clip(unevenness, 1, _MOST_UNEVENNESS))
+    times = motion.sample_times(min(per_step, _MOST_SAMPLES // motion.steps))
+    return Averages(motion(times) - np.outer(times, rates), times[1], sharpness)
+
+
+def _resolved_harmonics(basis: Array, seen: Array, averages: Averages) -> Array:
     """Of harmonics whose lines merge over the span, the one most like those seen; the rest are ghosts."""
-    vectors = short_vectors(len(basis), 40_000, 150)
-    vectors = vectors[np.abs(vectors @ basis) < fastest]
-    metric = np.linalg.inv(seen.T @ seen / max(len(seen), 1) + 0.5 * np.eye(len(basis)))
-    vectors = vectors[np.argsort(np.sum(vectors @ metric * vectors, axis=1), kind="stable")]
-    cells = np.rint((vectors @ basis + fastest) / resolution).astype(int)
-    lobe = _WINDOW_ORDER + 2
-    first = np.full(cells.max() + 2 * lobe + 1, len(vectors))
-    np.minimum.at(first, cells + lobe, np.arange(len(vectors)))
-    owners = np.lib.stride_tricks.sliding_window_view(first, 2 * lobe + 1).min(axis=1)
-    return vectors[owners[cells] == np.arange(len(vectors))]
+    covariance = seen.T @ seen / max(len(seen), 1) + 0.5 * np.eye(len(basis))
+    vectors = _diamond(np.sqrt(np.diag(covariance)))
+    vectors = vectors[
+        np.argsort(np.sum(vectors @ np.linalg.inv(covariance) * vectors, axis=1), kind="stable")
+    ]
+    return vectors[averages.resolves(vectors @ basis)]
 
 
-def _amplitudes(weighted: Array, frequencies: Array, step: float) -> Array:
-    """Weighted Birkhoff averages of x·exp(−iνt), read off one padded FFT by cubic interpolation."""
-    size = 1 << (_PADDING * len(weighted)).bit_length()
-    middle = (len(weighted) - 1) / 2
-    places = frequencies * step * size / (2 * np.pi)
-    nodes = np.floor(places).astype(int)[:, None] + np.arange(-1, 3)
-    lagrange = np.vander(places % 1, 4) @ np.linalg.inv(np.vander(np.arange(-1.0, 3), 4))
-    # Counted from the middle of the span, the spectrum is smooth between the nodes.
-    factors = lagrange * np.exp(2j * np.pi * (nodes - places[:, None]) * middle / size)
-    return np.column_stack(
-        [np.sum(np.fft.fft(column, size)[nodes % size] * factors, axis=1) for column in weighted.T]
-    )
+def _diamond(widths: Array) -> Array:
+    """The integer vectors with Σ |k_j|/widths[j] up to a radius that leaves about the most allowed."""
+    size = len(widths)
+    radius = (_MOST_HARMONICS * math.factorial(size) / np.prod(2 * widths)) ** (1 / size)
+    vectors, left = np.zeros((1, 0), dtype=int), np.array([radius])
+    for width in widths:
+        reach = (left * width).astype(int)
+        rows = np.repeat(np.arange(len(reach)), 2 * reach + 1)
+        entries = np.arange(len(rows)) - (np.cumsum(2 * reach + 1) - reach - 1)[rows]
+        vectors, left = np.column_stack([vectors[rows], entries]), left[rows] - np.abs(entries) / width
+    return vectors
 
 
-def with_floquet_modes(system: HamiltonianSystem, circle: Torus) -> Torus | None:
-    """A periodic orbit as an elliptic torus, or None if it is not elliptic."""
-    start = circle(np.zeros(1))[0]
-    circle = circle.in_basis(np.sign(circle.frequencies).astype(int)[None])
-    orbit = shoot(system, start, 2 * np.pi / circle.frequencies[0], int(np.abs(system.field(start)).argmax()))
-    if orbit is None or not orbit.is_elliptic:
-        return None
-    frame = floquet_frame(system, orbit, 256)
-    columns = np.stack([frame.modes.real, -frame.modes.imag], axis=-1).reshape(256, -1)
-    normals = Torus.from_grid(circle.frequencies, columns, np.zeros((columns.shape[1], 1), dtype=int), 1e-12)
-    return replace(circle, transverse_frequencies=frame.frequencies, normals=normals)
+def above_leakage(torus: Torus, averages: Averages) -> Torus:
+    is_wave = torus.harmonics.any(axis=1)
+    sizes = np.abs(torus.coefficients).max(axis=1)
+    return torus.only(~is_wave | (sizes > averages.leakage * sizes[is_wave].max(initial=0)))

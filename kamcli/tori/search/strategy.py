@@ -7,21 +7,25 @@ from functools import partial
 import numpy as np
 
 from kamcli.dynamics.modes import diagonalise
+from kamcli.dynamics.special_orbits import is_equilibrium
 from kamcli.dynamics.system import HamiltonianSystem
 from kamcli.errors import NoTorusError, Reason
+from kamcli.tori.frequency_bases import resonance
 from kamcli.tori.goal import Goal
 from kamcli.tori.newton.iteration import Effort
 from kamcli.tori.normal_forms.sizes import SizeRequest
 from kamcli.tori.normal_forms.starts import direct_start
+from kamcli.tori.search.advice import shortfall
+from kamcli.tori.search.by_continuation import Parameter, by_continuation
 from kamcli.tori.search.by_lie_series import Starts, lie_route
-from kamcli.tori.search.by_newton import Parameter, by_continuation, from_orbit, own_goal, polish
+from kamcli.tori.search.by_newton import from_orbit, own_goal, polish, polish_twice
 from kamcli.tori.search.record import OutOfTimeError, Search
 from kamcli.tori.search.verdicts import (
     ORBIT_LENGTHS,
     explanation,
     rule_out_chaos,
+    rule_out_closure,
     rule_out_resonance,
-    shortfall,
 )
 from kamcli.tori.torus import Torus
 
@@ -36,7 +40,7 @@ def construct(search: Search, starts: Starts, parameter: Parameter | None = None
     """The best torus found. It may miss the tolerance by a little: that is for validation to judge."""
     if search.goal.kind == "frequencies":
         rule_out_resonance(search.goal.values)
-    if search.goal.kind == "point" and not search.system.field(search.goal.values).any():
+    if search.goal.kind == "point" and is_equilibrium(search.system, search.goal.values):
         return _equilibrium(search)
     try:
         _try_methods(search, starts, parameter)
@@ -52,8 +56,14 @@ def construct(search: Search, starts: Starts, parameter: Parameter | None = None
                 ),
                 {"time_budget": search.options.time_budget},
             ) from None
+    return _unless_resonant(search)
+
+
+def _unless_resonant(search: Search) -> Torus:
     assert search.best is not None
     rule_out_resonance(search.best.torus.frequencies)
+    if search.goal.kind == "point" and resonance(search.best.torus.frequencies, search.options.tolerance):
+        rule_out_closure(search)
     return search.best.torus
 
 
@@ -71,8 +81,7 @@ def from_neighbour(search: Search, seed: Torus) -> Torus:
             polish(search, seed, effort, {"seed": "neighbour"}, is_patient=False)
     if search.best is None or not search.is_done:
         raise NoTorusError("unconverged", "The neighbour's torus is too far from this one.")
-    rule_out_resonance(search.best.torus.frequencies)
-    return search.best.torus
+    return _unless_resonant(search)
 
 
 def _is_worth_keeping(search: Search) -> bool:
@@ -90,6 +99,8 @@ def _try_methods(search: Search, starts: Starts, parameter: Parameter | None) ->
         lie_route(search, starts)
     if method == "lie":
         return
+    if is_point and not search.is_done:
+        rule_out_closure(search, unless_elliptic=True)
     seed = search.best
     if method == "newton":
         search.best = None
@@ -97,7 +108,7 @@ def _try_methods(search: Search, starts: Starts, parameter: Parameter | None) ->
     margin = _ELLIPTIC_MARGIN if seed and seed.torus.normals else 1.0
     effort = Effort(search.options.grid_points, search.progress)
     if seed and seed.error < _WORTH_POLISHING and search.error > margin * search.options.tolerance:
-        polish(search, seed.torus, effort, {"seed": "normal form"})
+        (polish if is_point else polish_twice)(search, seed.torus, effort, {"seed": "normal form"})
     if is_point and not search.is_done:
         from_orbit(search, effort)
     if not search.is_done and (parameter or not is_point):
@@ -122,7 +133,11 @@ def _solve_easier(search: Search, system: HamiltonianSystem, goal: Goal) -> Toru
 def _equilibrium(search: Search) -> Torus:
     """The torus of no size, with the frequencies that tori have in the limit."""
     system, point = search.system, search.goal.values
-    frequencies, _ = diagonalise(system.jacobian(point))
+    try:
+        frequencies, _ = diagonalise(system.jacobian(point))
+    except NoTorusError as failure:
+        reason = failure.parts.after("the initial point is at rest, and")._replace(cure="move the point")
+        raise NoTorusError(failure.verdict, reason, failure.evidence) from None
     constant = np.zeros((1, system.pairs), dtype=int)
     torus = Torus(
         frequencies, constant, point[None].astype(complex), np.zeros((len(point), system.pairs), dtype=int)

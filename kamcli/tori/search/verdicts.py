@@ -1,42 +1,103 @@
 """Why there is no torus, from measurements on the orbit itself."""
 
-from collections.abc import Sequence
 from typing import cast
 
 import numpy as np
 
 from kamcli.arrays import Array
-from kamcli.dynamics.frequency import spectral_lines
-from kamcli.dynamics.indicators import leading_lines, measure_indicators, pair_signals
+from kamcli.dynamics.equilibria import place_of
+from kamcli.dynamics.indicators import (
+    Indicators,
+    drifting_variables,
+    leading_lines,
+    measure_indicators,
+    pair_signals,
+)
 from kamcli.dynamics.integrator import trajectory
+from kamcli.dynamics.special_orbits import closed_orbit, nearest_separatrix
 from kamcli.errors import NoTorusError, Reason
-from kamcli.records import Attempt, ChaosIndicators
+from kamcli.records import ChaosIndicators
 from kamcli.tori.frequency_bases import resonance
+from kamcli.tori.islands import in_words, island_of_orbit
 from kamcli.tori.search.record import Search
 
 ORBIT_LENGTHS = (2000, 8000, 32_000)
 """In steps of the integrator: about five per period."""
-CURE_FOR_LOST_TORUS = "weaken the perturbation, or raise kolmogorov_nf.grid_points"
 _EXACT = 1e-13
-_LOCKED, _NEARBY = 1e-8, 1e-5
+_NEARBY = 1e-5
+_ON_SEPARATRIX, _NEAR_SEPARATRIX = 1e-13, 1e-5
+_NUDGE = 1e-6
+_UNSTABLE = 1.01
+"""Round-off splits the multipliers 1 of a family of closed orbits by less than this."""
+_GROWTH_OF_ROUND_OFF, _BEYOND_DOUBT = np.log(1e13), np.log(1e50)
+"""A tangent vector grows by the first on a separatrix, which round-off makes wander; never by the second."""
 
 
 def rule_out_resonance(frequencies: Array) -> None:
     if harmonic := resonance(frequencies, _EXACT):
-        raise _resonant(harmonic, frequencies, "change the frequencies, or the point, to leave the resonance")
+        listed = ", ".join(f"{frequency:.10g}" for frequency in frequencies)
+        raise NoTorusError(
+            "resonant",
+            Reason(
+                f"The frequencies ({listed}) are in resonance, with the harmonic {harmonic}",
+                "change the frequencies, or the point, to leave the resonance",
+            ),
+            {"harmonic": list(harmonic), "divisor": abs(float(np.dot(harmonic, frequencies)))},
+        )
 
 
-def _resonant(harmonic: tuple[int, ...], frequencies: Array, cure: str) -> NoTorusError:
-    listed = ", ".join(f"{frequency:.10g}" for frequency in frequencies)
-    return NoTorusError(
+def rule_out_closure(search: Search, unless_elliptic: bool = False) -> None:
+    """A closed orbit is a torus only in one degree of freedom or, if it is elliptic, as an elliptic one."""
+    system = search.system
+    orbit = closed_orbit(system, search.goal.values) if system.pairs > 1 else None
+    if orbit is None or (unless_elliptic and orbit.is_elliptic):
+        return
+    frequency = 2 * np.pi / orbit.period
+    kind = "closed and unstable" if np.abs(orbit.multipliers).max() > _UNSTABLE else "closed"
+    raise NoTorusError(
         "resonant",
-        Reason(f"The frequencies ({listed}) are in resonance, with the harmonic {harmonic}", f"{cure}"),
-        {"harmonic": list(harmonic), "divisor": abs(float(np.dot(harmonic, frequencies)))},
+        Reason(
+            f"The orbit is {kind}, with the period {orbit.period:.10g}: its frequencies are all multiples of "
+            f"{frequency:.10g}, so it fills no torus",
+            "move the point or, if all orbits close, use an integral to remove a degree of freedom",
+        ),
+        {"period": orbit.period, "frequency": frequency},
     )
+
+
+def _rule_out_separatrix(search: Search) -> None:
+    approach = nearest_separatrix(search.system, search.goal.values)
+    search.evidence |= {"separatrix_gap": approach.gap} if approach.gap < _NEAR_SEPARATRIX else {}
+    if approach.gap < _ON_SEPARATRIX:
+        place = place_of(search.system, approach.equilibrium, with_angles=True)
+        raise _separatrix(f"it tends to the unstable equilibrium at {place}, and has no period")
+
+
+def _separatrix(sign: str) -> NoTorusError:
+    return NoTorusError(
+        "outside-model", Reason(f"The orbit is a separatrix: {sign}", "move the point to either side of it")
+    )
+
+
+def _is_truly_chaotic(search: Search, found: Indicators, steps: int) -> bool:
+    """Passing a saddle closely looks like chaos for a while, so a neighbour is followed for longer."""
+    system, point = search.system, search.goal.values
+    if found.log_growth < _BEYOND_DOUBT:
+        sizes = np.repeat(np.hypot(point[::2], point[1::2]), 2)
+        sizes = np.where(sizes > 0, sizes, sizes.max())
+        nudge = _NUDGE * sizes * np.random.default_rng(0).uniform(0.5, 1, len(point))
+        if measure_indicators(system, point + nudge, min(4 * steps, ORBIT_LENGTHS[-1])).is_regular:
+            if found.log_growth < _GROWTH_OF_ROUND_OFF:
+                return False
+            raise _separatrix("it parts from its neighbours at once, though these are regular")
+    return True
 
 
 def rule_out_chaos(search: Search, steps: int) -> None:
     """Follow the goal's point for this many steps, unless that has been done."""
+    if search.system.pairs == 1:  # There is no chaos in one degree of freedom.
+        _rule_out_separatrix(search)
+        return
     if "indicators" in search.evidence and search.evidence["indicators"]["steps"] >= steps:
         return
     search.progress("Chaos indicators", 0, 1)
@@ -44,6 +105,8 @@ def rule_out_chaos(search: Search, steps: int) -> None:
     search.progress("Chaos indicators", 1, 1)
     search.evidence["indicators"] = cast(ChaosIndicators, {"steps": steps, **found._asdict()})
     if found.is_chaotic:
+        rule_out_closure(search)
+    if found.is_chaotic and _is_truly_chaotic(search, found, steps):
         raise NoTorusError(
             "chaotic",
             Reason(
@@ -56,39 +119,18 @@ def rule_out_chaos(search: Search, steps: int) -> None:
         )
 
 
-def cure_after(method: str, attempts: Sequence[Attempt]) -> str:
-    """What to try when these attempts have fallen short."""
-    if any("reached" in attempt and "grid" not in attempt for attempt in attempts):
-        return CURE_FOR_LOST_TORUS
-    if method == "lie":
-        return "try kolmogorov_nf.method: auto"
-    return "raise kolmogorov_nf.grid_points, or try a point nearby"
-
-
-def shortfall(search: Search) -> Reason:
-    """How the search fell short, and what to try."""
-    method = search.options.method
-    lost = [failure for failure in search.failures if "continuation_reached" in failure.evidence]
-    # Where an orbit seeded Newton's method too, a failed Lie start is not the reason.
-    by_lie_alone = search.best is None and (method == "lie" or search.goal.kind != "point")
-    for failure in lost or (search.failures if by_lie_alone else []):
-        if failure.parts.cure:
-            return failure.parts
-    reached = f"the best torus has the error {search.error:.1e}" if search.best else "no attempt converged"
-    return Reason(
-        f"with Lie series {reached}" if method == "lie" else reached, cure_after(method, search.attempts)
-    )
-
-
 def explanation(search: Search, problem: Reason) -> NoTorusError:
     """The verdict on a search that fell short, as `problem` says."""
     try:
         if search.goal.kind != "point":
             return _from_failures(search, problem)
-        _rule_out_drift(search)
+        rule_out_drift(search)
         for steps in ORBIT_LENGTHS[:2]:
             rule_out_chaos(search, steps)
-        lines = _rule_out_locking(search)
+        if search.system.pairs == 1:
+            return _in_one_degree(search, problem)
+        rule_out_closure(search)
+        lines = _rule_out_locking(search, problem)
     except NoTorusError as failure:
         return failure
     found = search.evidence["indicators"]
@@ -103,6 +145,16 @@ def explanation(search: Search, problem: Reason) -> NoTorusError:
     return NoTorusError("unconverged", problem.after(opening))
 
 
+def _in_one_degree(search: Search, problem: Reason) -> NoTorusError:
+    if (gap := search.evidence.get("separatrix_gap")) is None:
+        return NoTorusError("unconverged", problem.after("the orbit is periodic, but"))
+    opening = (
+        f"the orbit's energy is within {gap:.0e} of a separatrix's, where round-off alters the period, and"
+    )
+    cure = "move the point away from the separatrix, or raise validate.tolerance"
+    return NoTorusError("unconverged", problem.after(opening)._replace(cure=cure))
+
+
 def _from_failures(search: Search, problem: Reason) -> NoTorusError:
     """A series' own frequencies may pass through a resonance, which says nothing of given ones."""
     is_given = search.goal.kind == "frequencies" and len(search.goal.values) == search.system.pairs
@@ -112,48 +164,30 @@ def _from_failures(search: Search, problem: Reason) -> NoTorusError:
     return NoTorusError("unconverged", problem, search.failures[-1].evidence if search.failures else {})
 
 
-def _rule_out_drift(search: Search) -> None:
+def rule_out_drift(search: Search) -> None:
     """A Cartesian variable that only ever grows is on no torus, though an angle in its place might be."""
-    system = search.system
-    motion = trajectory(system, search.goal.values, steps=ORBIT_LENGTHS[0])
-    states = motion(motion.sample_times())
-    halves = [np.ptp(half, axis=0) for half in np.array_split(states, 2)]
-    trend = np.diff([part.mean(axis=0) for part in np.array_split(states, 8)], axis=0)
-    is_steady = np.abs(np.sign(trend).sum(axis=0)) == len(trend)
-    grows = np.ptp(states, axis=0) > 1.8 * np.minimum(*halves) + 1e-6 * np.abs(states).max()
-    drifting = [i for i in range(2 * system.angle_pairs, system.dimension) if is_steady[i] and grows[i]]
-    if drifting:
+    if drifting := drifting_variables(search.system, search.goal.values):
         raise NoTorusError(
             "outside-model",
             Reason(
-                f"The variable {system.names[drifting[0]]} drifts away steadily up to t = {motion.span:.3g}",
+                f"The variable {search.system.names[drifting[-1]]} drifts away steadily",
                 "start from a bounded orbit or, if it is an angle, declare its pair under action_angle",
             ),
         )
 
 
-def _rule_out_locking(search: Search) -> Array:
-    """The main lines. In an island they are commensurable, to all the digits that the analysis gives."""
-    system = search.system
-    motion = trajectory(system, search.goal.values, steps=ORBIT_LENGTHS[2])
+def _rule_out_locking(search: Search, problem: Reason) -> Array:
+    """The pairs' leading lines, unless the orbit is in an island."""
+    motion = trajectory(search.system, search.goal.values, steps=ORBIT_LENGTHS[2])
+    if island := island_of_orbit(search.system, motion):
+        harmonic, lines = tuple(island["harmonic"]), island["frequencies"]
+        raise NoTorusError(
+            "resonant",
+            problem.after(
+                f"the orbit is locked in {in_words(island)}, with the harmonic {harmonic}, and for the "
+                "island's own torus"
+            ),
+            {"harmonic": island["harmonic"], "divisor": abs(float(np.dot(harmonic, lines)))},
+        )
     times = motion.sample_times()
-    signals = pair_signals(system, motion(times))
-    # Cartesian pairs often share a line, or show its double, without any resonance.
-    shortest = 1 if system.angle_pairs == system.pairs else 4
-    candidates = [leading_lines(signals, times[1])]
-    if system.pairs == 2:
-        candidates.append(_two_main_lines(signals, times[1]))
-    for lines in candidates:
-        harmonic = resonance(lines, _LOCKED) if lines.all() else None
-        if harmonic and np.abs(harmonic).sum() >= shortest:
-            raise _resonant(harmonic, lines, "the orbit is locked in it, so start outside its islands")
-    return candidates[-1]
-
-
-def _two_main_lines(signals: Array, step: float) -> Array:
-    """The strongest line, and the strongest that is no multiple of it; zeros if there are none."""
-    found = [line for signal in signals for line in spectral_lines(signal, step, 6, window_order=3)]
-    lines = np.array([line.frequency for line in sorted(found, key=lambda line: -abs(line.amplitude))])
-    lines = lines[np.abs(lines) > 2 * np.pi / (step * signals.shape[1])]
-    others = [line for line in lines if abs(line / lines[0] - round(line / lines[0])) > 1e-6]
-    return np.array([lines[0], others[0]]) if others else np.zeros(2)
+    return leading_lines(pair_signals(search.system, motion(times)), times[1])
