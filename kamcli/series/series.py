@@ -160,28 +160,38 @@ class Series:
 class Evaluator:
     """Several series of one space as a function of states (p₁, q₁, …, x₁, y₁, …)."""
 
-    _POINTS_PER_SLICE = 4096
+    _POINTS_PER_SLICE, _VALUES_PER_SLICE = 4096, 200_000
 
     def __init__(self, series: Iterable[Series]) -> None:
-        self._parts = []
-        for one in series:
-            self._space = one.space
-            vectors, block = one.collapsed()
-            rows = np.union1d(0, np.flatnonzero(block.any(axis=1)))
-            self._parts.append((one.space.basis.exponents[rows], FourierSum(vectors, block[rows].T)))
+        collapsed = [(one.space, *one.collapsed()) for one in series]
+        present = [np.union1d(0, np.flatnonzero(block.any(axis=1))) for _, _, block in collapsed]
+        self._space, rows = collapsed[0][0], np.unique(np.concatenate(present))
+        self._exponents = self._space.basis.exponents[rows]
+        self._parts = [
+            (np.searchsorted(rows, own), block[own], FourierSum(vectors, block[own].T))
+            for own, (_, vectors, block) in zip(present, collapsed, strict=True)
+        ]
 
     def __call__(self, states: Array) -> Array:
         """Shape (points, 2n) to (points, series)."""
-        slices = range(0, max(1, len(states)), self._POINTS_PER_SLICE)
-        return np.concatenate([self._at(states[start : start + self._POINTS_PER_SLICE]) for start in slices])
+        size = int(np.clip(self._VALUES_PER_SLICE // len(self._exponents), 1, self._POINTS_PER_SLICE))
+        return np.concatenate([self._at(states[i : i + size]) for i in range(0, max(1, len(states)), size)])
 
     def _at(self, states: Array) -> Array:
         angles = states[:, 1 : 2 * self._space.angles : 2]
-        terms = (
-            waves(angles) * monomial_values(self._space, states, exponents)
-            for exponents, waves in self._parts
-        )
-        return np.column_stack([part.sum(axis=1).real for part in terms])
+        values = monomial_values(self._space, states, self._exponents)
+        if self._space.angles:
+            sums = [(waves(angles) * values[:, columns]).sum(axis=1) for columns, _, waves in self._parts]
+            return np.column_stack(sums).real
+        return (values @ self._matrix).real
+
+    @cached_property
+    def _matrix(self) -> Array:
+        """Without angles, the coefficients by monomial and series."""
+        matrix = np.zeros((len(self._exponents), len(self._parts)), dtype=complex)
+        for number, (columns, block, _) in enumerate(self._parts):
+            matrix[columns, number] = block[:, 0]
+        return matrix
 
 
 def monomial_values(space: Space, states: Array, exponents: Array) -> Array:

@@ -66,7 +66,8 @@ def compute(work: Work) -> None:
 
 def _own_actions(system: HamiltonianSystem, torus: Torus) -> Array:
     """In the user's units. A loop along an explicit time has none."""
-    actions = system.action_unit * torus.actions()
+    # The change of basis joins the terms k and −k.
+    actions = system.action_unit * torus.in_basis(np.eye(torus.dimension, dtype=int)).actions()
     return actions if system.time_pair is None else actions[torus.winding[2 * system.time_pair + 1] == 0]
 
 

@@ -11,6 +11,7 @@ from kamcli.tori.search.advice import cure_after
 PAIRS = [["p", "q"], ["P", "Q"], ["u", "z"]]
 RESTRICTED = "(p^2 + P^2)/2 + Q*p - q*P - 0.999/sqrt((q + 0.001)^2 + Q^2) - 0.001/sqrt((q - 0.999)^2 + Q^2)"
 HENON_HEILES = "(p^2 + P^2 + q^2 + Q^2)/2 + q^2*Q - Q^3/3"
+LOGARITHMIC = "(p^2 + P^2)/2 + ln(0.14^2 + q^2 + Q^2/0.81)/2"
 ISLAND = (0.38602108949456415, 0, -0.1430504999636008, 0.3199301574049266)
 
 
@@ -27,7 +28,7 @@ def test_a_long_tadpole():
 
 
 def test_a_box_orbit_through_a_small_core():
-    summary = through("(p^2 + P^2)/2 + ln(0.14^2 + q^2 + Q^2/0.81)/2", 0, 0.65, 0, 0.2).summary
+    summary = through(LOGARITHMIC, 0, 0.65, 0, 0.2).summary
     assert summary["verdict"] == "torus"
     assert summary["frequencies"] == pytest.approx([1.741793674, 2.396189767], abs=1e-9)
 
@@ -71,11 +72,10 @@ def test_a_spherical_potential_is_resonant():
     assert "only 2 independent frequencies" in summary["reason"]
 
 
-def test_more_grid_points_are_advised_where_they_ran_out_and_then_help():
-    cramped = through(HENON_HEILES, 0.3528, 0, 0.03, 0.22, grid_points=30).summary
+def test_more_grid_points_are_advised_where_they_ran_out():
+    cramped = through(LOGARITHMIC, 0, 0.65, 0, 0.2, grid_points=50).summary
     assert cramped["verdict"] == "unconverged"
     assert "raise kolmogorov_nf.grid_points" in cramped["reason"]
-    assert through(HENON_HEILES, 0.3528, 0, 0.03, 0.22).summary["verdict"] == "torus"
 
 
 def test_a_torus_that_nearly_passes_is_offered_a_tolerance_and_no_grid():

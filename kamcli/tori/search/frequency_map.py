@@ -158,11 +158,13 @@ class _Kicks:
 
 
 def _own_line(signal: Array, step: float, slower: Array, expected: float) -> float:
-    """Of a mode's strong lines that the `slower` modes do not force, the nearest to the expected; else 0."""
+    """Of a mode's strong lines that are neither forced nor harmonics, the nearest to the expected; else 0."""
     resolution = 2 * np.pi / (step * len(signal))
     forced = short_vectors(len(slower), _COMBINATIONS, _LINES) @ slower if slower.size else np.zeros(1)
     lines = np.abs(spectral_lines(signal, step, _LINES, floor=_WEAKEST_LINE)).reshape(-1, 2)
     is_free = np.abs(lines[:, :1] - forced).min(axis=1) > _SAME_LINE * resolution
     free, sizes = lines[is_free & (lines[:, 0] > resolution)].T
     strong = free[sizes >= _STRONG * sizes.max(initial=0)]
+    multiples = np.outer(strong, np.arange(2, _COMBINATIONS)).ravel()
+    strong = strong[(np.abs(strong[:, None] - multiples) > resolution / 2).all(axis=1)]
     return np.sign(expected) * min(strong, key=lambda line: abs(np.log(line / abs(expected))), default=0.0)
