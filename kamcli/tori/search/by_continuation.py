@@ -95,7 +95,9 @@ def _from_easier_problem(search: Search, solve: Solver) -> Iterator[_Continuatio
     own = own_goal(system, goal)
     if goal.near is not None and (found := _from_point(search, solve, goal.near, goal.values)):
         yield "the way from torus.near to the frequencies", (0, 1), *found
-    if system.angle_pairs < system.pairs == len(own.values):
+    # Modes in resonance have no actions of their own to aim at.
+    is_named = goal.kind == "frequencies" or all(f.verdict != "resonant" for f in search.failures)
+    if is_named and system.angle_pairs < system.pairs == len(own.values):
         for guess in guesses(search):
             if found := _from_point(search, solve, *guess):
                 yield f"the way from the nearest orbit found to the {goal.kind}", (0, 1), *found

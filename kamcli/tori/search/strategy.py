@@ -108,7 +108,9 @@ def _try_methods(search: Search, starts: Starts, parameter: Parameter | None) ->
     margin = _ELLIPTIC_MARGIN if seed and seed.torus.normals else 1.0
     effort = Effort(search.options.grid_points, search.progress)
     if seed and seed.error < _WORTH_POLISHING and search.error > margin * search.options.tolerance:
-        (polish if is_point else polish_twice)(search, seed.torus, effort, {"seed": "normal form"})
+        (polish if is_point or parameter else polish_twice)(
+            search, seed.torus, effort, {"seed": "normal form"}
+        )
     if is_point and not search.is_done:
         from_orbit(search, effort)
     if not search.is_done and (parameter or not is_point):
