@@ -60,7 +60,7 @@ def whfast(years: float = 8e5, samples: int = 4096) -> Figures:
     system = hd4732()
     step = 2 * np.pi * np.sqrt(system.planets[0].a ** 3 / (GRAVITY * system.star_mass)) / 40
     simulation, start = Simulation(system, step), time.process_time()
-    simulation.sample(samples, round(years / step / samples))
+    simulation.sample(np.full(samples, round(years / step / samples)))
     return {"seconds": time.process_time() - start}
 
 

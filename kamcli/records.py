@@ -9,6 +9,8 @@ from typing import Any, Literal, TypedDict
 
 Verdict = Literal["torus", "resonant", "chaotic", "unconverged", "outside-model"]
 Method = Literal["lie", "newton"]
+RealMotion = Literal["regular", "chaotic", "disrupted", "undecided"]
+Established = Literal["model-torus", "regular-planets", "planets-torus"]
 Numbers = Any
 """A list or an array of floats, of any depth."""
 
@@ -81,6 +83,8 @@ class Evidence(TypedDict, total=False):
     period_ratio: float
     apocentre_over_pericentre: float
     D2: float
+    lyapunov_time: float
+    disruption_time: float
     # The parts of a hopeless model_error.
     degree: float
     harmonics: float
@@ -109,7 +113,22 @@ class PlanetaryMotion(TypedDict, total=False):
     periods_yr: dict[str, float | None]
 
 
+class NearResonance(TypedDict):
+    planets: list[str]
+    ratio: str
+    period_ratio: float
+    librates: bool
+
+
 class NbodyCheck(TypedDict, total=False):
+    motion: RealMotion
+    followed_because: str
+    orbits: int
+    megno: float | None
+    lyapunov_time: float | None
+    disruption_time: float
+    resonances: list[NearResonance]
+    frequencies_arcsec_per_yr: dict[str, float]
     frequencies: Numbers
     relative_error: float | None
     span: float
@@ -150,3 +169,7 @@ class StudySummary(PlanetaryMotion, Accuracy, total=False):
     attempts: list[Attempt]
     evidence: Evidence
     nbody: NbodyCheck
+    established: Established | None
+    model: str
+    model_verdict: Verdict
+    model_reason: str

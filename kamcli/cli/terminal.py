@@ -29,7 +29,7 @@ from kamcli.text import COMPILING, plain
 
 _STAGE_HIGHLIGHTS = {
     "expand": ("degree", "harmonics", "terms"),
-    "secular": ("model_error",),
+    "secular": ("model", "model_error"),
     "birkhoff-nf": ("degree", "mode_frequencies", "resonant_harmonics"),
     "find-periodic": ("period", "remark"),
     "elliptic-nf": ("start", "frequencies", "transverse_frequencies", "remark"),
@@ -37,6 +37,7 @@ _STAGE_HIGHLIGHTS = {
 }
 _RESULTS = (
     "planets",
+    "model",
     "method",
     "frequencies",
     "transverse_frequencies",
@@ -54,7 +55,9 @@ def _results(summary: StudySummary) -> list[tuple[str, str]]:
         rows.append((f"{rate_label(key, planets)} [{RATE_UNIT}]", str(number(rate))))
     for key, (least, greatest) in summary.get("ranges", {}).items():
         rows.append((range_label(key, planets), f"{least:.4g} to {greatest:.4g}"))
-    return rows + labelled(summary.get("nbody", {}), ["relative_error"], time, NBODY_LABELS)
+    return rows + labelled(
+        summary.get("nbody", {}), ["motion", "megno", "relative_error"], time, NBODY_LABELS
+    )
 
 
 def print_table(rows: list[tuple[str, str]]) -> None:

@@ -25,6 +25,11 @@ class Expand(Section):
 
 
 class Secular(Section):
+    model: Annotated[Literal["auto", "secular", "fitted", "resonant"], ANY_CASE] = Field(
+        default="auto",
+        description="For two planets: the paper's series, a fit to the exact average, or that with a "
+        "resonance kept.",
+    )
     mass_order: Annotated[int, Field(ge=1, le=2), WHOLE] = Field(
         default=2, description="Order in the masses."
     )
@@ -106,10 +111,11 @@ class Validate(Section):
         default=defaults.PERIODS,
         description="Span of the comparison, in periods of the fastest basic frequency.",
     )
-    nbody: Flag = Field(default=False, description="Also integrate the three-body problem, with REBOUND.")
-    nbody_budget: Positive = Field(
-        default=120.0, description="Most seconds to spend on the three-body problem."
+    nbody: Annotated[Flag | None, AUTO] = Field(
+        default=None,
+        description="Follow the real planets with REBOUND; auto does unless a cheap test clears them.",
     )
+    nbody_budget: Positive = Field(default=120.0, description="Most seconds to spend on following them.")
 
 
 class ThreeBody(Section):

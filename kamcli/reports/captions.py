@@ -78,6 +78,12 @@ CAPTIONS = {
         "Error of the torus in time",
         "The distance between the series and the direct integration. Its maximum is orbit_error.",
     ),
+    "real-motion": Caption(
+        "The real planets",
+        "Osculating eccentricities from REBOUND, and the chaos indicator MEGNO, which tends to 2 on a "
+        "torus and "
+        "grows in proportion to the time in chaos.",
+    ),
     "three-body": Caption(
         "The three-body problem over the torus",
         "Osculating elements from REBOUND (circles), which hold the short-period terms that the secular "

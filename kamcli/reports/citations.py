@@ -51,6 +51,6 @@ def works_used(summary: Mapping[str, Any]) -> list[tuple[str, str]]:
     return [
         NORMAL_FORMS,
         *([NEWTON] if used_newton else []),
-        *([FREQUENCY_ANALYSIS, MEGNO] if has_indicators else []),
+        *([FREQUENCY_ANALYSIS, MEGNO] if has_indicators or "nbody" in summary else []),
         *(THREE_BODY if "nbody" in summary else []),
     ]

@@ -25,9 +25,9 @@ _ERRORS = (
     "model_error",
 )
 _STAGE_FACTS = (
-    "degree", "harmonics", "terms", "period_ratio", "equilibrium", "mode_frequencies", "hyperbolic_rates",
-    "resonant_harmonics", "mass_order", "elements", "nearest_commensurability", "period", "multipliers",
-    "start", "steps", "fourier_terms", "remark",
+    "model", "model_choice", "degree", "harmonics", "terms", "period_ratio", "equilibrium",
+    "mode_frequencies", "hyperbolic_rates", "resonant_harmonics", "mass_order", "elements",
+    "nearest_commensurability", "period", "multipliers", "start", "steps", "fourier_terms", "remark",
 )  # fmt: skip
 
 
@@ -44,9 +44,7 @@ def findings(summary: Summary, time: str) -> list[Html]:
         *modes(summary),
         *_torus(summary, time),
         *_facts("Relative errors", labelled(summary, _ERRORS, time)),
-        *_facts(
-            "The three-body check", labelled(summary.get("nbody") or {}, NBODY_LABELS, time, NBODY_LABELS)
-        ),
+        *_facts("The real planets", labelled(summary.get("nbody") or {}, NBODY_LABELS, time, NBODY_LABELS)),
         *_evidence(summary.get("evidence", {}), time),
         *_attempts(summary.get("attempts", ())),
     ]
@@ -58,7 +56,12 @@ def stage_facts(summary: Summary, time: str) -> list[Html]:
 
 def _torus(summary: Summary, time: str) -> list[Html]:
     rows = labelled(summary, _TORUS, time)
-    return _facts("The torus" if summary["verdict"] == "torus" else "The torus that was rejected", rows)
+    return _facts("The torus" if _has_torus(summary) else "The torus that was rejected", rows)
+
+
+def _has_torus(summary: Summary) -> bool:
+    """A model keeps its torus even if the real planets leave it."""
+    return bool(summary.get("model_verdict", summary["verdict"]) == "torus")
 
 
 def _secular_motion(summary: Summary) -> list[Html]:
@@ -77,7 +80,9 @@ def _secular_motion(summary: Summary) -> list[Html]:
         *_lidov_kozai(summary.get("lidov_kozai", {})),
     ]
     return [
-        heading("The secular motion" + ", on the rejected torus" * (summary["verdict"] != "torus"), 3),
+        heading(
+            "The secular motion" + (" of the model" if _has_torus(summary) else ", on the rejected torus"), 3
+        ),
         *([paragraph(" ".join(angles))] if angles else []),
         table(("Inertial frequency", f"Rate [{RATE_UNIT}]", "Period [yr]"), frequencies),
         table(("Element", "Least", "Greatest"), ranges),
@@ -118,7 +123,7 @@ def _evidence(evidence: Summary, time: str) -> list[Html]:
     others = [
         (key[0].upper() + key[1:].replace("_", " "), number(value))
         for key, value in evidence.items()
-        if key != "indicators"
+        if key != "indicators" and key not in NBODY_LABELS
     ]
     return _facts("Chaos indicators", indicators) + _facts("Evidence for the verdict", others)
 

@@ -16,6 +16,8 @@ class Label(NamedTuple):
 
 LABELS = {
     "planets": Label("Planets"),
+    "model": Label("Model"),
+    "model_choice": Label("Why this model"),
     "degree": Label("Degree"),
     "harmonics": Label("Highest harmonic"),
     "terms": Label("Terms"),
@@ -53,8 +55,14 @@ LABELS = {
     "model_error": Label("Estimated error of the secular model (model_error)", ".1e"),
 }
 NBODY_LABELS = {
-    "frequencies": Label("Proper lines of the three bodies [rad/yr]", ".8g"),
-    "relative_error": Label("Relative error of the torus's lines", ".1e"),
+    "followed_because": Label("Followed because"),
+    "motion": Label("The real motion"),
+    "orbits": Label("Orbits of the inner planet followed with MEGNO"),
+    "megno": Label("MEGNO (2 on a torus, and growing in chaos)", ".3g"),
+    "lyapunov_time": Label("Lyapunov time [yr]", ".2g"),
+    "disruption_time": Label("Time of the disruption [yr]", ".4g"),
+    "frequencies": Label("Their own secular lines [rad/yr]", ".8g"),
+    "relative_error": Label("Measured error of the model's frequencies", ".1e"),
     "span": Label("Span of the integration [yr]", ",.0f"),
 }
 RATE_UNIT = "arcsec/yr"

@@ -39,6 +39,10 @@ _VERDICTS = {
         "true motion is regular.",
     ),
 }
+_EVIDENCE = "This is numerical evidence over a finite time, not a proof."
+_TAKEN_AS_EXACT = (
+    "The given elements are taken as exact: the uncertainty of the observations is not included."
+)
 _STAGE_TITLES = {
     "expand": "The expansion",
     "secular": "The secular model",
@@ -81,18 +85,51 @@ def study_report(
 def _verdict(summary: Summary | None, is_planetary: bool) -> list[Html]:
     if summary is None:
         return [page.banner("No verdict", "The config has no torus section, so no torus was sought.")]
-    headline, meaning = _VERDICTS[summary["verdict"]]
+    headline, meaning = _about_planets(summary) if is_planetary else _VERDICTS[summary["verdict"]]
     parts = [page.banner(headline, summary["reason"], summary["verdict"]), page.paragraph(meaning)]
+    if "model_reason" in summary:
+        parts.append(
+            page.paragraph(f"The model alone says {summary['model_verdict']}: {summary['model_reason']}")
+        )
     if is_planetary and (error := summary.get("model_error")) is not None:
         parts.append(
             page.paragraph(
-                "The verdict is on the secular model, which averages over the planets' orbital motion, and "
-                "not on the full three-body problem. The estimated error of the model's frequencies is "
-                f"{float(f'{100 * error:.2g}'):g} % (model_error). That takes the given elements as exact: "
-                "the uncertainty of the observations is not included."
+                "The model averages over the planets' orbital motion. The estimated error of its "
+                "frequencies is "
+                f"{float(f'{100 * error:.2g}'):g} % (model_error). {_TAKEN_AS_EXACT}"
             )
         )
     return parts
+
+
+def _about_planets(summary: Summary) -> tuple[str, str]:
+    """The headline says what was established, and of what: the model, or the planets themselves."""
+    run, established = summary.get("nbody") or {}, summary.get("established")
+    headline, meaning = _VERDICTS[summary["verdict"]]
+    if established == "planets-torus":
+        return "The planets themselves move on an invariant torus", (
+            "A Fourier series reproduces the three-body motion, with no expansion and no averaging. "
+            f"{_EVIDENCE}"
+        )
+    if established == "regular-planets":
+        has = "a torus" if summary["verdict"] == "torus" else "no torus"
+        return f"The planets are regular over {run['orbits']:,} orbits, and their model has {has}", (
+            f"The real planets were integrated, and nearby orbits part from theirs only linearly. {_EVIDENCE}"
+        )
+    if run.get("motion") == "chaotic":
+        return "No torus: the real planets are chaotic", (
+            "Nearby orbits part from theirs exponentially, though they may stay bound for very long. "
+            f"{_EVIDENCE}"
+        )
+    if run.get("motion") == "disrupted":
+        return (
+            "No torus: the real planets are disrupted",
+            "A direct integration from these elements breaks up.",
+        )
+    if summary["verdict"] != "torus":
+        return f"{headline} (in the planets' averaged model)", meaning
+    followed = "Their own motion is undecided." if run else "The real planets were not integrated."
+    return "The planets' averaged model has an invariant torus", f"{meaning} {followed}"
 
 
 def _stages(stages: Mapping[str, StageRecord], time: str) -> list[Html]:

@@ -7,7 +7,6 @@ import numpy as np
 from kamcli.arrays import Array, prefixed, under
 from kamcli.dynamics.system import HamiltonianSystem
 from kamcli.errors import NoTorusError, Reason
-from kamcli.problems.real_planets import check_real_planets
 from kamcli.problems.torus_search import size_request
 from kamcli.problems.work import Work
 from kamcli.tori import accuracy
@@ -56,7 +55,6 @@ def compute(work: Work) -> None:
         work.summary["initial"] = system.by_name(goal.values)
     if work.problem.model:
         work.summary |= work.problem.model.describe(torus)
-        check_real_planets(work, work.problem.model)
     if problem := _first_failure(work.summary, work.tolerance):
         raise _refusal(work, torus, problem)
     if not work.problem.model and (island := island_of_torus(system, torus)):

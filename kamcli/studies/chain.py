@@ -9,8 +9,10 @@ import numpy as np
 from kamcli import defaults
 from kamcli.artifacts import Artifact
 from kamcli.config import Config
+from kamcli.config.stages import Validate
 from kamcli.errors import NoTorusError
 from kamcli.problems.problem import RESOLVED, config_of
+from kamcli.problems.real_planets import JUDGED_BY, judge_real_planets, judging_settings
 from kamcli.problems.work import Watcher, Work
 from kamcli.records import StudySummary
 from kamcli.stages import (
@@ -39,7 +41,7 @@ _COMPUTATIONS: dict[str, Callable[[Work], None]] = {
     "prove": prove.compute,
 }
 _CARRIED_ARRAYS = ("variables", "model_", "section_", "periodic_")
-_CARRIED_KEYS = ("warnings", "model_error")
+_CARRIED_KEYS = ("warnings", "model", "model_error")
 _PROMISED_KEYS = (
     "verdict",
     "reason",
@@ -49,7 +51,8 @@ _PROMISED_KEYS = (
     "orbit_error",
     "energy_error",
 )
-_PLANETARY_KEYS = ("regime", "model_error")
+_REAL_PLANETS_KEYS = ("established", "nbody", "model_verdict", "model_reason")
+_PLANETARY_KEYS = ("regime", "model_error", "established")
 
 
 def section_settings(config: Config, names: tuple[str, ...]) -> dict[str, Any]:
@@ -80,8 +83,12 @@ def compute(
     previous: Artifact | None,
     watcher: Watcher,
     neighbour: Torus | None = None,
+    judging: Validate | None = None,
 ) -> Artifact:
-    """A stage that finds that there is no torus gives an artifact too, whose summary has the verdict."""
+    """A stage that finds that there is no torus gives an artifact too, whose summary has the verdict.
+
+    If it ends a planetary study, the real planets are judged too, by the settings `judging`.
+    """
     work = Work(
         config_of(settings),
         previous,
@@ -97,6 +104,12 @@ def compute(
     except NoTorusError as failure:
         evidence = work.summary.get("evidence", {}) | failure.evidence
         work.summary |= {"verdict": failure.verdict, "reason": failure.reason, "evidence": evidence}
+    if work.config.system and stage not in routes.ASIDE and "verdict" in work.summary:
+        if stage == "validate":
+            judge_real_planets(work, work.config.validate_)
+        elif judging:
+            judge_real_planets(work, judging)
+            work.summary[JUDGED_BY] = judging_settings(judging)
     return Artifact(
         stage, settings, previous.digest if previous else None, _finite(work.summary), work.arrays
     )
@@ -124,7 +137,7 @@ def conclusion(name: str, artifact: Artifact) -> StudySummary:
     if artifact.stage != "validate":
         summary = {
             key: summary[key]
-            for key in ("verdict", "reason", "evidence", "attempts", *_CARRIED_KEYS)
+            for key in ("verdict", "reason", "evidence", "attempts", *_REAL_PLANETS_KEYS, *_CARRIED_KEYS)
             if key in summary
         }
     unreached: dict[str, Any] = {"name": name, **dict.fromkeys(keys), "stage": artifact.stage, "warnings": []}
@@ -141,7 +154,8 @@ def run_in_memory(
     done: dict[str | None, Artifact] = {}
 
     def after(previous: Artifact | None, stage: str, seed: Torus | None = None) -> Artifact:
-        return compute(stage, settings_for(stage, config, previous), previous, watcher or Watcher(), seed)
+        settings, judging = settings_for(stage, config, previous), None if seed else config.validate_
+        return compute(stage, settings, previous, watcher or Watcher(), seed, judging)
 
     for stage in routes.route(config):
         done[stage] = after(done.get(routes.predecessor(stage, config)), stage)

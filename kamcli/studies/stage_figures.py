@@ -11,14 +11,17 @@ from kamcli.arrays import Array, under
 from kamcli.artifacts import Artifact
 from kamcli.dynamics.integrator import Trajectory, integrate, trajectory
 from kamcli.dynamics.sections import Section, crossings, natural_sections, neighbouring_orbits
-from kamcli.figures import convergence, histories, portraits, proof, sections, sizes
+from kamcli.figures import convergence, histories, portraits, proof, real_motion, sections, sizes
 from kamcli.figures.notation import Notation
 from kamcli.planets.models.choice import coefficient_sizes
+from kamcli.planets.orbits.system import PlanetarySystem
 from kamcli.problems.problem import RESOLVED, Problem, stored_section
 from kamcli.series.series import Space
 from kamcli.stages.expand import user_chart
+from kamcli.studies.routes import ASIDE
 from kamcli.tori.torus import Torus
 
+_YEARS = Notation((), np.zeros(0), is_planetary=True)
 _SURVEY_STEPS = 400
 _PERIODS_PROJECTED = 20
 _STEPS_WITHOUT_TORUS = 8000
@@ -204,6 +207,13 @@ class Subject:
         samples = histories.Samples(run["times"], run, "three-body integration (osculating)")
         return histories.overlaid_elements(self.notation, model.names, self.torus, model.elements, samples)
 
+    def real_motion(self) -> Figure | None:
+        run, system = under("nbody", self.arrays), self.artifact.settings.get("system")
+        if len(run.get("megno", ())) < 2:
+            return None
+        assert system is not None
+        return real_motion.followed_planets(_YEARS, PlanetarySystem.from_mapping(system).names, run)
+
 
 Drawing = Callable[[Subject], Figure | None]
 
@@ -231,3 +241,5 @@ FIGURES: dict[str, dict[str, Drawing]] = {
     "prove": {"margin": lambda subject: proof.margin(subject.summary)},
 }
 """By stage and file name, in the report's order."""
+for _stage in set(FIGURES) - set(ASIDE):  # Any of these may end a study.
+    FIGURES[_stage] = FIGURES[_stage] | {"real-motion": Subject.real_motion}

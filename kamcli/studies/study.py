@@ -10,6 +10,7 @@ from kamcli import __version__
 from kamcli.artifacts import Artifact, output_lock
 from kamcli.config import Config
 from kamcli.errors import InputError
+from kamcli.problems.real_planets import JUDGED_BY, judging_settings
 from kamcli.problems.work import Watcher
 from kamcli.records import StudySummary
 from kamcli.studies import chain, routes
@@ -116,7 +117,7 @@ class Study:
         folders = [self.folder, *([StudyFolder(self.elsewhere)] if self.elsewhere else [])]
         for folder in folders:
             stored = folder.stored(stage)
-            if stored and _is_current(stored, settings, previous) and not ran_out_of_time(stored):
+            if stored and _is_current(stored, settings, previous) and _is_final(stored, config):
                 if folder is not self.folder:
                     self._replace(stored, self.folder.stored(stage))
                 elif not folder.is_complete(stored):
@@ -134,7 +135,7 @@ class Study:
         )
         retired = self.folder.retire(SUMMARY, REPORT) if is_new_question else []
         try:
-            artifact = chain.compute(stage, settings, previous, self.watcher)
+            artifact = chain.compute(stage, settings, previous, self.watcher, judging=config.validate_)
         except InputError as error:
             self.folder.reinstate(retired)
             raise InputError(f"{self.given.source}: {error}") from None
@@ -159,6 +160,12 @@ class Study:
             summary["warnings"] = [*summary["warnings"], *routes.idle_sections(self.given)]
         self.folder.conclude(name, summary, [*artifacts, *follow_ups])
         return summary
+
+
+def _is_final(stored: Artifact, config: Config) -> bool:
+    """Whether its verdict, if it has one, would be reached again."""
+    judging = judging_settings(config.validate_)
+    return not ran_out_of_time(stored) and stored.summary.get(JUDGED_BY, judging) == judging
 
 
 def _is_current(stored: Artifact, settings: dict[str, Any], previous: Artifact | None) -> bool:

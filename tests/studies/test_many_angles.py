@@ -80,10 +80,9 @@ def test_a_neighbours_torus_leads_to_the_same_one_as_a_cold_start(name, override
 
 
 def test_a_useless_neighbour_and_the_lie_method_start_cold():
-    far = torus_of(study("henon-heiles")["last"])
-    for overrides, neighbour in (
-        ((), far),
-        (("kolmogorov_nf.method=lie",), torus_of(study("smoke")["last"])),
+    for name, overrides, other in (
+        ("smoke", (), "henon-heiles"),
+        ("forced-pendulum", ("kolmogorov_nf.method=lie",), "forced-pendulum"),
     ):
-        found = run_in_memory(load_config(CONFIGS / "smoke.yaml", overrides), neighbour=neighbour)[-1]
-        assert found.digest == study("smoke", *overrides)["last"].digest
+        config, neighbour = load_config(CONFIGS / f"{name}.yaml", overrides), torus_of(study(other)["last"])
+        assert run_in_memory(config, neighbour=neighbour)[-1].digest == study(name, *overrides)["last"].digest

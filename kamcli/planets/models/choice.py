@@ -30,6 +30,7 @@ class Expanded(NamedTuple):
 class Averaging(NamedTuple):
     """The config's section `secular`."""
 
+    model: str
     mass_order: int
     elements: str
     divisors: str
@@ -60,7 +61,7 @@ def coefficient_sizes(arrays: Mapping[str, Array]) -> Array:
 
 def chosen_model(arrays: Mapping[str, Array], averaging: Averaging, progress: Progress) -> PlanetaryModel:
     """From the arrays of `expanded`."""
-    return secular_model(Expansion.from_arrays(under("expansion", arrays)), *averaging, progress)
+    return secular_model(Expansion.from_arrays(under("expansion", arrays)), *averaging[1:], progress)
 
 
 def restored_model(arrays: Mapping[str, Array]) -> PlanetaryModel:

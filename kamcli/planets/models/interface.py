@@ -36,6 +36,12 @@ class PlanetaryModel(ABC):
         """The estimated relative error of its frequencies against the real planets'."""
         return float(sum(self.report["model_error_parts"].values()))
 
+    @property
+    def cause_for_doubt(self) -> str | None:
+        """A clause on why the real planets might not be regular; None if the model has cleared them."""
+        cause: str | None = self.report.get("cause_for_doubt", "the model cannot rule out chaos")
+        return cause
+
     @abstractmethod
     def hamiltonian_system(self) -> HamiltonianSystem: ...
 

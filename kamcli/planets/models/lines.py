@@ -1,16 +1,21 @@
 """The two proper lines of ξ + iη, whose frequencies are s − g₁ and s − g₂."""
 
+from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
 import numpy as np
 
 from kamcli.arrays import Array
 from kamcli.dynamics.frequency import Line, spectral_lines
+from kamcli.series.harmonics import integer_ball
 
 if TYPE_CHECKING:
     from kamcli.planets.models.pair import PairModel
 
 _LINES_PER_PLANET = 6
+_HIGHEST_COMBINATION = 7
+_SEPARATION, _FAINTEST_PROPER = 3.0, 0.01
+"""A third line displaces one of the first two if it is this many times slower, and no fainter than this."""
 _FAINTEST = 1e-5
 """Against a planet's strongest line. Anything fainter may be leakage."""
 
@@ -61,17 +66,44 @@ def mode_lines(model: "PairModel", states: Array, step: float) -> Array:
     return np.array([second, first] if planet == 0 or owner == 1 else [first, second])
 
 
-def matching_lines(states: Array, step: float, lines: Array) -> Array:
-    """For each of `lines`, the line of these samples that best answers to it."""
-    found = [line for spectrum in planet_lines(states, step) for line in spectrum]
+def proper_lines(lines: Sequence[Line], resolution: float) -> Array | None:
+    """The two proper ones among lines that come strongest first; None if there are not two.
+
+    They are the first two that are independent. In or near a mean-motion resonance there is a third, and of
+    those three the fastest is forced or is the libration.
+    """
+    chosen: list[Line] = []
+    for line in lines:
+        rates = np.array([other.frequency for other in chosen])
+        sums = _odd_combinations(len(chosen)) @ rates
+        if len(chosen) < 3 and not (np.abs(sums - line.frequency) < resolution).any():
+            chosen.append(line._replace(frequency=line.frequency * (abs(line.frequency) > resolution)))
+    chosen = chosen[: 3 if len(chosen) == 3 and _outranks(chosen[2], chosen[:2]) else 2]
+    return np.array(sorted((line.frequency for line in chosen), key=abs)[:2]) if len(chosen) > 1 else None
+
+
+def _odd_combinations(count: int) -> Array:
+    """By d'Alembert's rule, ξ + iη has only these combinations of its proper lines."""
+    vectors = integer_ball((1,) * count, _HIGHEST_COMBINATION)
+    return vectors[vectors.sum(axis=1) % 2 == 1]
+
+
+def _outranks(third: Line, others: Sequence[Line]) -> bool:
+    is_slower = _SEPARATION * abs(third.frequency) < max(abs(line.frequency) for line in others)
+    return is_slower and abs(third.amplitude) > _FAINTEST_PROPER * abs(others[1].amplitude)
+
+
+def matching_lines(found: Sequence[Line], lines: Array, resolution: float) -> Array:
+    """For each of `lines`, the one found that best answers to it. No two that differ get the same."""
     frequencies = np.array([line.frequency for line in found] or [0.0])
     strengths = np.array([abs(line.amplitude) for line in found] or [1.0])
-    resolution = 2 * np.pi / (step * len(states))
     # A faint line must be the nearer by far to be preferred to a strong one.
     costs = (np.abs(frequencies - np.asarray(lines)[:, None]) + resolution) / np.sqrt(strengths)
-    best = costs.argmin(axis=1)
-    if abs(frequencies[best[0]] - frequencies[best[1]]) < resolution < abs(lines[0] - lines[1]) / 2:
-        taken = np.abs(frequencies - frequencies[best[0]]) < resolution
-        loser = int(np.abs(frequencies[best] - lines).argmax())
-        best[loser] = np.where(taken, np.inf, costs[loser]).argmin() if not taken.all() else best[loser]
-    return frequencies[best]
+    matched = frequencies[costs.argmin(axis=1)]
+    order = np.argsort(np.abs(matched - lines))
+    for place, index in enumerate(order):
+        rivals = [other for other in order[:place] if abs(lines[other] - lines[index]) > 2 * resolution]
+        is_taken = (np.abs(frequencies[:, None] - matched[rivals]) < resolution).any(axis=1)
+        if not is_taken.all():
+            matched[index] = frequencies[np.where(is_taken, np.inf, costs[index]).argmin()]
+    return matched

@@ -1,1 +1,1 @@
-"""The real motion, by REBOUND. Start with `check`."""
+"""The real motion, by REBOUND. Start with `check`; `following` is one run, with its chaos indicator."""

@@ -1,20 +1,21 @@
-"""The three bodies in REBOUND."""
+"""The star and its planets in REBOUND, with the invariable plane as the xy plane."""
 
-import ctypes
+import math
 import warnings
 from types import ModuleType
-from typing import Any
+from typing import NamedTuple
 
 import numpy as np
 
 from kamcli.arrays import Array
 from kamcli.errors import InputError
-from kamcli.planets.orbits.laplace_plane import inner_node
+from kamcli.planets.nbody.forces import add_forces
+from kamcli.planets.orbits.laplace_plane import inner_node, invariable_axes
 from kamcli.planets.orbits.system import PlanetarySystem
-from kamcli.planets.units import GRAVITY, LIGHT_SPEED
+from kamcli.planets.units import GRAVITY
 
 _LEAST_INCLINATION = 1e-7
-"""Flatter systems are tilted by this many radians, so that they have a line of nodes to count ω from."""
+"""Flatter pairs are tilted by this many radians, so that they have a line of nodes to count ω from."""
 
 
 def load_rebound() -> ModuleType:
@@ -24,20 +25,38 @@ def load_rebound() -> ModuleType:
         rebound = None
     if rebound is None or int(rebound.__version__.split(".")[0]) < 5:
         raise InputError(
-            "validate.nbody needs REBOUND 5 or later; install the nbody extra with "
-            "`pip install '.[nbody]'` in a clone, or set validate.nbody to false."
+            "Following the planets needs REBOUND 5 or later; install kamcli again, which brings it, "
+            "or set validate.nbody to false."
         )
     return rebound
 
 
-class Simulation:
-    """WHFast with its symplectic corrector, from the system's own initial state."""
+class Samples(NamedTuple):
+    """Positions from the star and barycentric momenta, shape (samples, planets, 3).
 
-    def __init__(self, system: PlanetarySystem, step: float) -> None:
-        rebound = load_rebound()
-        self._masses = system.masses[:, None]
-        positions, momenta = _with_nodes(*system.canonical_state())
-        self._simulation = simulation = rebound.Simulation()
+    `growth` is the logarithm of the tangent vector's length, if one is carried.
+    """
+
+    times: Array
+    positions: Array
+    momenta: Array
+    growth: Array
+
+    def where(self, chosen: slice) -> "Samples":
+        return Samples(*(column[chosen] for column in self))
+
+
+class Simulation:
+    """From the system's own initial state: WHFast with its corrector or, without a step, IAS15."""
+
+    def __init__(self, system: PlanetarySystem, step: float | None, has_tangent: bool = False) -> None:
+        self._masses, self._steps = system.masses[:, None], 0
+        positions, momenta = system.canonical_state()
+        if len(positions) == 2 and step:
+            positions, momenta = _with_nodes(positions, momenta)
+        axes = invariable_axes(positions, momenta)
+        positions, momenta = positions @ axes.T, momenta @ axes.T
+        self._simulation = simulation = load_rebound().Simulation()
         simulation.G = GRAVITY
         bodies = zip(
             [system.star_mass, *system.masses],
@@ -48,26 +67,50 @@ class Simulation:
         for mass, (x, y, z), (vx, vy, vz) in bodies:
             simulation.add(m=mass, x=x, y=y, z=z, vx=vx, vy=vy, vz=vz)
         simulation.move_to_com()
-        simulation.integrator = "whfast"
-        simulation.integrator.safe_mode = 0
-        simulation.integrator.keep_unsynchronized = 1
-        simulation.integrator.corrector = 11
-        simulation.dt = step
-        if system.relativity:
-            self._force = _relativistic_force(rebound, system.star_mass)
-            simulation.additional_forces = self._force.address
+        if step:
+            simulation.integrator, simulation.dt = "whfast", step
+            simulation.integrator.safe_mode = 0
+            # REBOUND 5.2 does not put the variational particles back after it has synchronised a copy.
+            simulation.integrator.keep_unsynchronized = int(not has_tangent)
+            simulation.integrator.corrector = 11
+        self._sizes = np.array([planet.a for planet in system.planets])
+        self._tangent = simulation.add_variation().particles[:] if has_tangent else []
+        for number, body in enumerate(self._tangent[1:]):
+            body.x, body.y, body.z = np.random.default_rng(number).normal(size=3) * self._sizes[number]
+        self._forces = add_forces(load_rebound(), simulation, system, has_tangent)
 
-    def sample(self, count: int, steps_between: int) -> tuple[Array, Array]:
-        """Heliocentric positions and barycentric momenta, shape (count, planet, 3), starting from now."""
-        bodies = np.empty((count, 3, 6))
+    def sample(self, strides: Array) -> Samples:
+        """Each sample is followed by its number of WHFast's steps."""
+        counts = self._steps + np.cumsum(strides) - strides
+        self._steps += int(strides.sum())
+        bodies, growth = np.empty((len(strides), 1 + len(self._masses), 6)), np.zeros(len(strides))
         with warnings.catch_warnings():
             # REBOUND warns of its step when an orbit is disrupted, which the caller sees in the samples.
             warnings.simplefilter("ignore", RuntimeWarning)
-            for row in bodies:
+            for number, stride in enumerate(strides.tolist()):
                 self._simulation.synchronize()
-                self._simulation.serialize_particle_data(xyzvxvyvz=row)
-                self._simulation.steps(steps_between)
-        return bodies[:, 1:, :3] - bodies[:, :1, :3], bodies[:, 1:, 3:] * self._masses
+                self._simulation.serialize_particle_data(xyzvxvyvz=bodies[number])
+                if self._tangent:
+                    growth[number] = self._growth()
+                self._simulation.steps(stride)
+        return self._samples(counts * self._simulation.dt, bodies, growth)
+
+    def at_times(self, times: Array) -> Samples:
+        """Rising times, by IAS15."""
+        bodies = np.empty((len(times), 1 + len(self._masses), 6))
+        for row, time in zip(bodies, times.tolist(), strict=True):
+            self._simulation.integrate(time)
+            self._simulation.serialize_particle_data(xyzvxvyvz=row)
+        return self._samples(times, bodies, np.zeros(len(times)))
+
+    def _samples(self, times: Array, bodies: Array, growth: Array) -> Samples:
+        return Samples(times, bodies[:, 1:, :3] - bodies[:, :1, :3], bodies[:, 1:, 3:] * self._masses, growth)
+
+    def _growth(self) -> float:
+        """Each planet counts against its own orbit, and from the star, as the barycentre may drift."""
+        star, *planets = self._tangent
+        squares = (((p.x - star.x) ** 2 + (p.y - star.y) ** 2 + (p.z - star.z) ** 2) for p in planets)
+        return math.log(sum(square / size**2 for square, size in zip(squares, self._sizes, strict=True))) / 2
 
 
 def _with_nodes(positions: Array, momenta: Array) -> tuple[Array, Array]:
@@ -78,27 +121,3 @@ def _with_nodes(positions: Array, momenta: Array) -> tuple[Array, Array]:
     turn = _LEAST_INCLINATION * np.sign(normals[0] @ normals[1]) * inner_node(positions, momenta)[0]
     inner_only = np.array([[1.0], [0.0]])
     return positions + inner_only * np.cross(turn, positions), momenta + inner_only * np.cross(turn, momenta)
-
-
-def _relativistic_force(rebound: ModuleType, star_mass: float) -> Any:
-    """A compiled callback for the potential −3(GM)²m/(c²r²), whose orbit average is the model's term."""
-    import numba
-
-    word = ctypes.sizeof(ctypes.c_double)
-    slot = rebound.Simulation._particles.offset // ctypes.sizeof(ctypes.c_void_p)
-    stride = ctypes.sizeof(rebound.Particle) // word
-    x, ax, m = (getattr(rebound.Particle, name).offset // word for name in ("x", "ax", "m"))
-    strength = 6 * (GRAVITY * star_mass / LIGHT_SPEED) ** 2
-
-    def add_force(simulation: Any) -> None:
-        bodies = simulation[slot]
-        for planet in (stride, 2 * stride):
-            square = 0.0
-            for axis in range(3):
-                square += (bodies[planet + x + axis] - bodies[x + axis]) ** 2
-            for axis in range(3):
-                pull = strength * (bodies[planet + x + axis] - bodies[x + axis]) / square**2
-                bodies[planet + ax + axis] -= pull
-                bodies[ax + axis] += pull * bodies[planet + m] / star_mass
-
-    return numba.cfunc(numba.void(numba.types.CPointer(numba.types.CPointer(numba.float64))))(add_force)

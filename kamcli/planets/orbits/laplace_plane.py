@@ -6,6 +6,7 @@ import numpy as np
 
 from kamcli.arrays import Array
 from kamcli.errors import NoTorusError, Reason
+from kamcli.planets.orbits.jacobi import Jacobi
 from kamcli.planets.orbits.kepler import eccentricity
 from kamcli.planets.orbits.system import PlanetarySystem
 
@@ -100,14 +101,14 @@ def _circular_excess(actions: Array, poincare: Array) -> Array:
     return deficit * (2 * actions.sum(axis=-1) - deficit)
 
 
-def inverse_axes(system: PlanetarySystem, positions: Array, momenta: Array) -> Array:
+def inverse_axes(system: PlanetarySystem | Jacobi, positions: Array, momenta: Array) -> Array:
     """1/a of each planet, which is positive if it is bound."""
     speeds = np.linalg.norm(momenta, axis=-1) / system.reduced_masses
     return 2 / np.linalg.norm(positions, axis=-1) - speeds**2 / system.gravitational_parameters
 
 
-def reduce(system: PlanetarySystem, positions: Array, momenta: Array) -> Orbits:
-    """From bound canonical heliocentric states of shape (..., planet, 3)."""
+def reduce(system: PlanetarySystem | Jacobi, positions: Array, momenta: Array) -> Orbits:
+    """From bound canonical states, heliocentric or Jacobi's, of shape (..., planet, 3)."""
     gravity = system.gravitational_parameters
     velocities = momenta / system.reduced_masses[:, None]
     axes = 1 / inverse_axes(system, positions, momenta)
@@ -145,6 +146,13 @@ def inner_node(positions: Array, momenta: Array) -> tuple[Array, Array]:
     return _unit(node - inner * (node * inner).sum(axis=-1, keepdims=True)), coplanar
 
 
+def invariable_axes(positions: Array, momenta: Array) -> Array:
+    """Three unit vectors as rows, the last along the total angular momentum."""
+    pole = _unit(np.cross(positions, momenta).sum(axis=0))
+    first = _unit(np.cross(np.eye(3)[np.abs(pole).argmin()], pole))
+    return np.array([first, np.cross(pole, first), pole])
+
+
 def _unit(vectors: Array) -> Array:
     return vectors / np.linalg.norm(vectors, axis=-1, keepdims=True)
 
@@ -165,7 +173,7 @@ def osculating_orbits(system: PlanetarySystem) -> Orbits:
     return reduce(system, positions, momenta)
 
 
-def closeness(system: PlanetarySystem, orbits: Orbits) -> float:
+def closeness(system: PlanetarySystem | Jacobi, orbits: Orbits) -> float:
     """The largest ratio of the inner apocentre to the outer pericentre."""
     distances = system.axes(orbits.actions) * (1 + orbits.eccentricities * [1, -1])
     return float((distances[..., 0] / np.maximum(distances[..., 1], 1e-6 * distances[..., 0])).max())

@@ -76,6 +76,7 @@ def secular_model(
         "divisor_mean_motions": built.mean_motions.tolist(),
         "model_error_parts": assessment.parts,
         "nearest_commensurability": assessment.nearest.name if assessment.nearest else None,
+        "cause_for_doubt": assessment.doubt,
         "relativistic_share": relativity,
         "warnings": _warnings(best, assessment, relativity),
     }

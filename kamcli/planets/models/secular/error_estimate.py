@@ -5,7 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from kamcli.planets.expansion.commensurabilities import Commensurability, commensurabilities
-from kamcli.planets.models.lines import matching_lines, mode_lines
+from kamcli.planets.expansion.screening import cause_for_doubt
+from kamcli.planets.models.lines import matching_lines, mode_lines, planet_lines
 from kamcli.planets.models.secular.averaging import Construction
 from kamcli.planets.models.secular.rate_gauge import RateGauge, decay
 from kamcli.planets.models.survey import Motion
@@ -19,10 +20,14 @@ _AVERAGED, _LEFT_OUT = 0.1, 0.5
 
 @dataclass(frozen=True)
 class Assessment:
-    """`parts` are relative errors, which add up. `nearest` is the commensurability that costs the most."""
+    """`parts` are relative errors, which add up. `nearest` is the commensurability that costs the most.
+
+    `doubt` says why the real planets might not be regular, and is None if they are cleared.
+    """
 
     parts: dict[str, float]
     nearest: Commensurability | None
+    doubt: str | None
 
 
 def assess(built: Construction, motion: Motion, osculating: Orbits) -> Assessment:
@@ -54,11 +59,16 @@ def assess(built: Construction, motion: Motion, osculating: Orbits) -> Assessmen
         "resonances": sum(costs.values()),
         "rounding": built.rounding,
     }
-    return Assessment(parts, max(costs, key=costs.__getitem__, default=None))
+    # Resonances are widest where an eccentricity or the inclination peaks.
+    peaks = np.column_stack([motion.orbits.eccentricities, motion.orbits.tilt]).argmax(axis=0)
+    extremes = [motion.orbits.at(index) for index in np.unique(peaks)]
+    doubt = cause_for_doubt(model.system, extremes, built.mean_motions, rates, sum(parts.values()))
+    return Assessment(parts, max(costs, key=costs.__getitem__, default=None), doubt)
 
 
 def distance_from(best: Construction, best_motion: Motion, motion: Motion) -> float:
     """The relative difference between the lines of another model's motion and the best model's."""
     lines = mode_lines(best.model, best_motion.states, best_motion.step)
-    own = matching_lines(motion.states, motion.step, lines)
+    found = [line for spectrum in planet_lines(motion.states, motion.step) for line in spectrum]
+    own = matching_lines(found, lines, 2 * np.pi / (motion.step * len(motion.states)))
     return float((np.abs(own - lines) / np.maximum(np.abs(lines), 2 * np.pi / best_motion.span)).max())
