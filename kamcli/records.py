@@ -170,6 +170,7 @@ class StudySummary(PlanetaryMotion, Accuracy, total=False):
     evidence: Evidence
     nbody: NbodyCheck
     established: Established | None
+    three_body: dict[str, Any]
     model: str
     model_verdict: Verdict
     model_reason: str

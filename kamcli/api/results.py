@@ -15,6 +15,7 @@ from kamcli.api import arguments
 from kamcli.arrays import Array, shown_in, under
 from kamcli.artifacts import MissingArtifactError, load_artifact
 from kamcli.errors import InputError, NoTorusError, Verdict
+from kamcli.planets.three_body.ephemeris import Ephemeris
 from kamcli.studies.folder import StudyFolder, stored_summary
 from kamcli.tori import torus as engine
 
@@ -74,6 +75,17 @@ class Result:
                 "kolmogorov-nf or validate."
             )
         return Torus(self.arrays)
+
+    def positions_and_velocities(self, times: ArrayLike) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
+        """Of three-body: from the star, in AU and AU/yr, each of shape (*times.shape, planets, 3)."""
+        _raise_verdict(self.summary, f"The stage {self.stage}")
+        if self.stage != "three-body":
+            raise InputError(
+                f"The stage {self.stage} has no positions; load the folder of `kamcli three-body`."
+            )
+        years = arguments.finite_array("times", times)
+        positions, velocities = Ephemeris.from_arrays(self.arrays).motion(years.ravel())
+        return positions.reshape(*years.shape, 2, 3), velocities.reshape(*years.shape, 2, 3)
 
 
 def load(path: str | os.PathLike[str]) -> Result:

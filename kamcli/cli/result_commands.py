@@ -169,6 +169,7 @@ def _time(text: str, option: str) -> float:
     type=click.IntRange(1, _MOST_TIMES),
     help=f"How many.  [default: {_DEFAULT_POINTS}]",
 )
+@click.option("--dates", is_flag=True, help="For planets: the times are dates in days, like system.epoch.")
 @click.option("--elements", is_flag=True, help="For planets: the orbital elements, in place of ξ and η.")
 @click.option("--file", metavar="FILE", type=_PATH, help="Write here, and print nothing.")
 def orbit_command(
@@ -178,13 +179,14 @@ def orbit_command(
     start: str | None,
     end: str | None,
     points: int | None,
+    dates: bool,
     elements: bool,
     file: Path | None,
 ) -> None:
     """Print the motion on a stored torus as CSV. It sums the torus's series, so late times cost no more.
 
     PATH is a study's folder or config, a stage's folder, or that of a sweep's point. For planets, times are
-    in years.
+    in years, and OUT/three-body gives their positions and velocities.
 
     \b
     Example:
@@ -203,13 +205,17 @@ def orbit_command(
     except NoTorusError as failure:
         _tell(f"No torus ({failure.verdict}): {failure.reason}")
         sys.exit(NO_TORUS)
+
+    def read(text: str, option: str) -> float:
+        return orbit.years(_time(text, option)) if dates else _time(text, option)
+
     if times is None:
-        first = 0.0 if start is None else _time(start, "--from")
-        last = first + orbit.default_span if end is None else _time(end, "--to")
+        first = 0.0 if start is None else read(start, "--from")
+        last = first + orbit.default_span if end is None else read(end, "--to")
         with np.errstate(over="ignore", invalid="ignore"):
             chosen = np.linspace(first, last, points or _DEFAULT_POINTS)
     else:
-        chosen = np.array([_time(text, "--times") for text in times.split(",")])
+        chosen = np.array([read(text, "--times") for text in times.split(",")])
     _deliver(csv_text(*orbit.table(chosen, elements)), file)
     for warning in orbit.warnings(chosen):
         _tell(f"Warning: {warning}")

@@ -20,7 +20,12 @@ Result = TypeVar("Result")
 # Fused multiply-adds only: the other fast-math flags would hide NaN and infinity from the checks.
 _OPTIONS = {"nogil": True, "fastmath": {"contract"}, "error_model": "numpy"}
 _MOST_THREADS = 4
-_SHARED_SOURCES = ("kernels/compiling.py", "kernels/vectors.py", "formulas/tape.py")
+_SHARED_SOURCES = (
+    "kernels/compiling.py",
+    "kernels/vectors.py",
+    "formulas/tape.py",
+    "planets/orbits/exact.py",
+)
 """The files whose kernels are compiled into those of other files."""
 _SHARED_DIGEST = zlib.crc32(b"".join((Path(__file__).parents[1] / s).read_bytes() for s in _SHARED_SOURCES))
 

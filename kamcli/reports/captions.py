@@ -78,6 +78,20 @@ CAPTIONS = {
         "Error of the torus in time",
         "The distance between the series and the direct integration. Its maximum is orbit_error.",
     ),
+    "distances": Caption(
+        "The three distances",
+        "From the torus's series (line) and by IAS15 (circles), at the start and at the end of the "
+        "comparison.",
+    ),
+    "distance-errors": Caption(
+        "Error of the three distances in time",
+        "The torus's series against IAS15. The largest is orbit_error.",
+    ),
+    "spectrum": Caption(
+        "Spectrum of the torus of the three bodies",
+        "The amplitudes of the strongest lines of ξ + iη, as eccentricities. The slowest are the secular "
+        "modes and their combinations; the others crowd around combinations of the mean motions.",
+    ),
     "real-motion": Caption(
         "The real planets",
         "Osculating eccentricities from REBOUND, and the chaos indicator MEGNO, which tends to 2 on a "

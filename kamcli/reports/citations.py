@@ -44,13 +44,23 @@ THREE_BODY = (
 )
 
 
+LIFTING = (
+    (
+        "The integrator IAS15",
+        "Rein, H. & Spiegel, D. S. (2015), IAS15: a fast, adaptive, high-order integrator for gravitational "
+        "dynamics, accurate to machine precision over a billion orbits, MNRAS 446, 1424",
+    ),
+)
+
+
 def works_used(summary: Mapping[str, Any]) -> list[tuple[str, str]]:
     """From a study's summary: pairs of what a work is cited for, and its citation."""
     has_indicators = "indicators" in summary.get("evidence", {})
     used_newton = any(attempt.get("method") == "newton" for attempt in summary.get("attempts", ()))
     return [
         NORMAL_FORMS,
-        *([NEWTON] if used_newton else []),
+        *([NEWTON] if used_newton or "three_body" in summary else []),
         *([FREQUENCY_ANALYSIS, MEGNO] if has_indicators or "nbody" in summary else []),
-        *(THREE_BODY if "nbody" in summary else []),
+        *(THREE_BODY if "nbody" in summary or "three_body" in summary else []),
+        *(LIFTING if "three_body" in summary else []),
     ]

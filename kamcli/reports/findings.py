@@ -46,7 +46,7 @@ def findings(summary: Summary, time: str) -> list[Html]:
         *_facts("Relative errors", labelled(summary, _ERRORS, time)),
         *_facts("The real planets", labelled(summary.get("nbody") or {}, NBODY_LABELS, time, NBODY_LABELS)),
         *_evidence(summary.get("evidence", {}), time),
-        *_attempts(summary.get("attempts", ())),
+        *attempts(summary.get("attempts", ())),
     ]
 
 
@@ -128,7 +128,7 @@ def _evidence(evidence: Summary, time: str) -> list[Html]:
     return _facts("Chaos indicators", indicators) + _facts("Evidence for the verdict", others)
 
 
-def _attempts(attempts: Iterable[Summary]) -> list[Html]:
+def attempts(tried: Iterable[Summary]) -> list[Html]:
     rows = [
         (
             METHODS[attempt["method"]],
@@ -136,7 +136,7 @@ def _attempts(attempts: Iterable[Summary]) -> list[Html]:
             number(attempt.get("orbit_error"), ".1e"),
             _outcome(attempt),
         )
-        for attempt in attempts
+        for attempt in tried
     ]
     header = ("Method", "Start", "Orbit error", "Outcome")
     return [heading("What each method reached", 3), table(header, rows)] if rows else []

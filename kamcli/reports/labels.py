@@ -49,6 +49,8 @@ LABELS = {
     "tolerance": Label("Tolerance on the orbit error", ".1e"),
     "own_orbit_error": Label("Orbit error from the torus's own initial point", ".1e"),
     "long_orbit_error": Label("Orbit error over 1000 periods", ".1e"),
+    "position_error": Label("Error of the positions", ".1e"),
+    "mean_motions": Label("Mean motions [rad/yr]", ".12g"),
     "residual": Label("Residual of the invariance equation", ".1e"),
     "energy_error": Label("Energy error", ".1e"),
     "transverse_error": Label("Error of the transverse frequencies", ".1e"),
@@ -64,6 +66,11 @@ NBODY_LABELS = {
     "frequencies": Label("Their own secular lines [rad/yr]", ".8g"),
     "relative_error": Label("Measured error of the model's frequencies", ".1e"),
     "span": Label("Span of the integration [yr]", ",.0f"),
+}
+THREE_BODY_LABELS = LABELS | {
+    "orbit_error": Label("Error of the three distances, against IAS15", ".1e"),
+    "model_error": Label("Measured error of the model's lines", ".1e"),
+    "estimated_model_error": Label("The model's own estimate of it", ".1e"),
 }
 RATE_UNIT = "arcsec/yr"
 _SUBSCRIPTS = str.maketrans("0123456789", "₀₁₂₃₄₅₆₇₈₉")

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from itertools import count
 from typing import Any, NamedTuple
 
-from kamcli.reports import page, proof
+from kamcli.reports import page, proof, three_body
 from kamcli.reports.captions import CAPTIONS
 from kamcli.reports.citations import works_used
 from kamcli.reports.findings import Summary, findings, stage_facts
@@ -56,6 +56,9 @@ _STAGE_TITLES = {
 }
 
 
+_STATEMENTS = {"three-body": three_body.statement, "prove": proof.statement}
+
+
 class StageRecord(NamedTuple):
     """`images` are PNG files, by name."""
 
@@ -85,8 +88,9 @@ def study_report(
 def _verdict(summary: Summary | None, is_planetary: bool) -> list[Html]:
     if summary is None:
         return [page.banner("No verdict", "The config has no torus section, so no torus was sought.")]
+    answer = summary["three_body"] | {"verdict": "torus"} if "three_body" in summary else summary
     headline, meaning = _about_planets(summary) if is_planetary else _VERDICTS[summary["verdict"]]
-    parts = [page.banner(headline, summary["reason"], summary["verdict"]), page.paragraph(meaning)]
+    parts = [page.banner(headline, answer["reason"], answer["verdict"]), page.paragraph(meaning)]
     if "model_reason" in summary:
         parts.append(
             page.paragraph(f"The model alone says {summary['model_verdict']}: {summary['model_reason']}")
@@ -135,7 +139,9 @@ def _about_planets(summary: Summary) -> tuple[str, str]:
 def _stages(stages: Mapping[str, StageRecord], time: str) -> list[Html]:
     parts, numbers = [], count(1)
     for stage, record in stages.items():
-        content = proof.statement(record.summary) if stage == "prove" else stage_facts(record.summary, time)
+        content = (
+            _STATEMENTS[stage](record.summary) if stage in _STATEMENTS else stage_facts(record.summary, time)
+        )
         for name, png in record.images.items():
             title, text = (CAPTIONS | proof.CAPTIONS)[name]
             content.append(

@@ -45,6 +45,7 @@ class Stored:
             doubts.append(f"These series were refused as a torus ({verdict}): {judged.summary['reason']}")
         elif of_torus and artifact.stage not in (
             "validate",
+            "three-body",
             routes.torus_stage(config_of(artifact.settings)),
         ):
             doubts.append(f"{self.folder} holds the periodic orbit, and not the torus that winds around it.")

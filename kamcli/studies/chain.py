@@ -1,7 +1,7 @@
 """From a config and a predecessor to an artifact, and from the last artifact to the verdict. No files."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any, cast
 
 import numpy as np
@@ -130,7 +130,7 @@ def has_failed(artifact: Artifact) -> bool:
     return artifact.summary.get("verdict", "torus") != "torus" or not artifact.summary.get("proved", True)
 
 
-def conclusion(name: str, artifact: Artifact) -> StudySummary:
+def conclusion(name: str, artifact: Artifact, follow_ups: Sequence[Artifact] = ()) -> StudySummary:
     """The study's summary, from the artifact that ends it. Whatever was not reached is null."""
     keys = _PROMISED_KEYS + (_PLANETARY_KEYS if "system" in artifact.settings else ())
     summary = artifact.summary
@@ -141,7 +141,15 @@ def conclusion(name: str, artifact: Artifact) -> StudySummary:
             if key in summary
         }
     unreached: dict[str, Any] = {"name": name, **dict.fromkeys(keys), "stage": artifact.stage, "warnings": []}
+    lifted = next((a.summary for a in follow_ups if a.stage == "three-body" and not has_failed(a)), None)
+    if lifted:
+        measured = {key: lifted.get(key) for key in ("reason", "lines", "orbit_error", "model_error")}
+        summary = summary | {"established": "planets-torus", "three_body": measured}
     return cast(StudySummary, unreached | summary)
+
+
+def follow_up_in_memory(stage: str, config: Config, ending: Artifact) -> Artifact:
+    return compute(stage, settings_for(stage, config, ending), ending, Watcher())
 
 
 def run_in_memory(

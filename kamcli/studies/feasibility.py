@@ -18,7 +18,7 @@ def check_feasible(config: Config, stages: Sequence[str]) -> None:
             )
         if "kolmogorov-nf" in stages and config.kolmogorov_nf.method != "newton":
             _check_size(config, "kolmogorov_nf", pairs, pairs)
-        if "validate" in stages and config.validate_.nbody:
+        if "three-body" in stages or ("validate" in stages and config.validate_.nbody):
             load_rebound()
     except InputError as error:
         raise InputError(f"{config.source or 'config'}: {error}") from None

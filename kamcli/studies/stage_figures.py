@@ -15,6 +15,8 @@ from kamcli.figures import convergence, histories, portraits, proof, real_motion
 from kamcli.figures.notation import Notation
 from kamcli.planets.models.choice import coefficient_sizes
 from kamcli.planets.orbits.system import PlanetarySystem
+from kamcli.planets.three_body.ephemeris import Ephemeris, distances
+from kamcli.planets.three_body.lifting import SAMPLES_PER_WINDOW
 from kamcli.problems.problem import RESOLVED, Problem, stored_section
 from kamcli.series.series import Space
 from kamcli.stages.expand import user_chart
@@ -207,6 +209,27 @@ class Subject:
         samples = histories.Samples(run["times"], run, "three-body integration (osculating)")
         return histories.overlaid_elements(self.notation, model.names, self.torus, model.elements, samples)
 
+    def distances(self) -> Figure | None:
+        if not (compared := under("compared", self.arrays)):
+            return None
+        ephemeris = Ephemeris.from_arrays(self.arrays)
+        return real_motion.three_distances(
+            lambda times: distances(ephemeris.motion(times)[0]),
+            compared["times"],
+            compared["distances"],
+            SAMPLES_PER_WINDOW,
+        )
+
+    def distance_errors(self) -> Figure | None:
+        if not (compared := under("compared", self.arrays)):
+            return None
+        return real_motion.distance_errors(
+            _YEARS, compared["times"], compared["errors"], self.summary["tolerance"]
+        )
+
+    def spectrum(self) -> Figure | None:
+        return real_motion.three_body_spectrum(self.summary["planets"], self.torus) if self.torus else None
+
     def real_motion(self) -> Figure | None:
         run, system = under("nbody", self.arrays), self.artifact.settings.get("system")
         if len(run.get("megno", ())) < 2:
@@ -237,7 +260,12 @@ FIGURES: dict[str, dict[str, Drawing]] = {
         "error": Subject.error,
         "three-body": Subject.three_body,
     },
-    "three-body": {},
+    "three-body": {
+        "distances": Subject.distances,
+        "distance-errors": Subject.distance_errors,
+        "spectrum": Subject.spectrum,
+        "newton": Subject.newton,
+    },
     "prove": {"margin": lambda subject: proof.margin(subject.summary)},
 }
 """By stage and file name, in the report's order."""

@@ -155,7 +155,7 @@ class Study:
         last, name = artifacts[-1], self.given.name
         stored = map(self.folder.stored, routes.FOLLOW_UPS)
         follow_ups = [artifact for artifact in stored if artifact and artifact.predecessor == last.digest]
-        summary = chain.conclusion(name, last) if "verdict" in last.summary else None
+        summary = chain.conclusion(name, last, follow_ups) if "verdict" in last.summary else None
         if summary:
             summary["warnings"] = [*summary["warnings"], *routes.idle_sections(self.given)]
         self.folder.conclude(name, summary, [*artifacts, *follow_ups])

@@ -33,7 +33,7 @@ def _settings(config: Config) -> dict[str, Any]:
 
 def point_hash(config: Config) -> str:
     """The name under which a point's result is kept."""
-    return _hashed([_settings(config), routes.route(config)])
+    return _hashed([_settings(config), routes.route(config) + routes.follow_ups(config)])
 
 
 @dataclass(frozen=True)

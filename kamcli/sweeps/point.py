@@ -88,8 +88,11 @@ def evaluate(task: Task) -> Outcome:
         check_feasible(config, routes.route(config))
         neighbour = Torus.from_arrays(task.neighbour) if task.neighbour else None
         last = chain.run_in_memory(config, neighbour=neighbour)[-1]
+        lifted = [
+            chain.follow_up_in_memory(s, config, last) for s in routes.follow_ups(config) if s == "three-body"
+        ]
         arrays = {name: array for name, array in last.arrays.items() if name.startswith(_KEPT_ARRAYS)}
-        return replace(last, summary=dict(chain.conclusion(config.name, last)), arrays=arrays)
+        return replace(last, summary=dict(chain.conclusion(config.name, last, lifted)), arrays=arrays)
     except InputError as error:
         return refused(error)
     except Exception as error:

@@ -8,7 +8,7 @@ import numpy as np
 from kamcli import defaults
 from kamcli.arrays import Array
 from kamcli.dynamics.integrator import Guide, Trajectory, trajectory
-from kamcli.dynamics.system import HamiltonianSystem
+from kamcli.dynamics.system import HamiltonianSystem, VectorField
 from kamcli.tori.torus import Torus, sample_angles
 
 SAMPLES_PER_PERIOD = 20
@@ -97,7 +97,7 @@ def long_error(system: HamiltonianSystem, torus: Torus, start: Array | None) -> 
     return _compared(system, torus, times, motion(times)).balanced_error
 
 
-def residual(system: HamiltonianSystem, torus: Torus) -> float:
+def residual(system: VectorField, torus: Torus) -> float:
     """max ‖X(K) − ω·∂K‖ / max ‖X(K)‖ all over the torus, including parts that a short orbit never visits."""
     angles = sample_angles(torus.dimension, 2000)
     field = system.field(torus.at(angles))

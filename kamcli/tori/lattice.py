@@ -101,8 +101,8 @@ class Placing:
         return fft.dst(amplitudes[1:], 3, overwrite_x=True) + coefficients[self.is_constant].real.sum()
 
     def coefficients(self, values: Array, parities: Sequence[int] | Array) -> tuple[Array, Array]:
-        """From shape (columns, points) to (columns, harmonics), and the rms of each column's other bins."""
-        result, rest = np.empty((len(values), len(self.bins)), dtype=complex), np.empty(len(values))
+        """From shape (columns, points) to (columns, harmonics), and the other bins' rms and largest."""
+        result, rest = np.empty((len(values), len(self.bins)), dtype=complex), np.empty((2, len(values), 1))
 
         def fill(column: int) -> None:
             spectrum = self._spectrum(values[column], parities[column])
@@ -110,7 +110,8 @@ class Placing:
             result[column].real = terms.real * self._cosine_signs
             result[column].imag = terms.imag * self._sine_signs
             spectrum[self.bins] = 0
-            rest[column] = np.linalg.norm(spectrum) / max(len(spectrum) - len(terms), 1) ** 0.5
+            sizes = np.abs(spectrum)
+            rest[:, column, 0] = np.linalg.norm(sizes) / max(len(sizes) - len(terms), 1) ** 0.5, sizes.max()
 
         self._for_each(fill, len(result))
         return result, rest

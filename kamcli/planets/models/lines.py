@@ -8,11 +8,12 @@ import numpy as np
 from kamcli.arrays import Array
 from kamcli.dynamics.frequency import Line, spectral_lines
 from kamcli.series.harmonics import integer_ball
+from kamcli.tori.torus import Torus
 
 if TYPE_CHECKING:
     from kamcli.planets.models.pair import PairModel
 
-_LINES_PER_PLANET = 6
+_LINES_PER_PLANET, _EXACT_LINES = 6, 40
 _HIGHEST_COMBINATION = 7
 _SEPARATION, _FAINTEST_PROPER = 3.0, 0.01
 """A third line displaces one of the first two if it is this many times slower, and no fainter than this."""
@@ -64,6 +65,25 @@ def mode_lines(model: "PairModel", states: Array, step: float) -> Array:
     _, planet, second = others[0]
     # Where one line leads in both planets, the other belongs to the planet in which it is stronger.
     return np.array([second, first] if planet == 0 or owner == 1 else [first, second])
+
+
+def torus_lines(torus: Torus, columns: slice) -> list[list[Line]]:
+    """As `planet_lines`, but exact. The `columns` are (ξ₁, η₁, ξ₂, η₂)."""
+    terms, rates = torus.coefficients[:, columns], torus.harmonics @ torus.frequencies
+    spectra = []
+    for xi, eta in (terms[:, :2].T, terms[:, 2:].T):
+        forward, backward = xi + 1j * eta, xi.conj() + 1j * eta.conj()
+        amplitudes = np.append(forward + backward * (rates == 0), backward * (rates != 0))
+        order = np.argsort(-np.abs(amplitudes), kind="stable")[:_EXACT_LINES]
+        frequencies, strongest = np.append(rates, -rates), abs(amplitudes[order[0]])
+        spectra.append(
+            [Line(float(frequencies[i]), amplitudes[i] / strongest) for i in order if amplitudes[i]]
+        )
+    return spectra
+
+
+def by_strength(spectra: Sequence[Sequence[Line]]) -> list[Line]:
+    return sorted((line for spectrum in spectra for line in spectrum), key=lambda line: -abs(line.amplitude))
 
 
 def proper_lines(lines: Sequence[Line], resolution: float) -> Array | None:

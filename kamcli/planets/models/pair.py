@@ -31,6 +31,15 @@ class PairModel(PlanetaryModel):
     def node_rate(self, states: Array) -> Array:
         """The rate of both nodes on the Laplace plane, in rad/yr."""
 
+    @property
+    def fast_directions(self) -> Array:
+        """How (λ₁, λ₂) move with each angle that was averaged away."""
+        return np.eye(2, dtype=int)
+
+    @abstractmethod
+    def jacobi_orbits(self, states: Array) -> Orbits:
+        """Mean Jacobi elements, to order one. The longitudes are fixed up to `fast_directions`."""
+
     def reported_basis(self, torus: Torus) -> Array:
         """The paper's: a line, then the beat."""
         basis = natural_basis(torus, self.hamiltonian_system().is_angle)

@@ -36,12 +36,16 @@ def rough_rates(system: PlanetarySystem) -> Array:
     return motions * (pulls @ system.masses) / system.star_mass
 
 
+def pair_spectrum(system: PlanetarySystem, run: Run) -> list[Line]:
+    """The slow lines of ξ + iη."""
+    jacobi = Jacobi.of(system)
+    states = reduce(jacobi, *jacobi.state(run.samples.positions, run.samples.momenta)).states
+    return _slow_lines(states[:, ::2] + 1j * states[:, 1::2], run)
+
+
 def pair_lines(system: PlanetarySystem, run: Run, expected: Array | None) -> Array | None:
     """The two proper lines of ξ + iη: those that answer to a model's, or else the leading ones."""
-    states = reduce(
-        Jacobi.of(system), *Jacobi.of(system).state(run.samples.positions, run.samples.momenta)
-    ).states
-    found = _slow_lines(states[:, ::2] + 1j * states[:, 1::2], run)
+    found = pair_spectrum(system, run)
     lines = (
         proper_lines(found, _resolution(run))
         if expected is None

@@ -54,8 +54,8 @@ class Simulation:
         positions, momenta = system.canonical_state()
         if len(positions) == 2 and step:
             positions, momenta = _with_nodes(positions, momenta)
-        axes = invariable_axes(positions, momenta)
-        positions, momenta = positions @ axes.T, momenta @ axes.T
+        self.axes = invariable_axes(positions, momenta)
+        positions, momenta = positions @ self.axes.T, momenta @ self.axes.T
         self._simulation = simulation = load_rebound().Simulation()
         simulation.G = GRAVITY
         bodies = zip(

@@ -25,7 +25,7 @@ def plane_motion(e: Array | float, omega: Array | float, mean_anomaly: Array) ->
     return turn * (cosine - e + 1j * minor * sine), turn * (1j * minor * cosine - sine) / (1 - e * cosine)
 
 
-def to_space(point: Array, inclination: float, node: float) -> Array:
+def to_space(point: Array, inclination: Array | float, node: Array | float) -> Array:
     """The Cartesian vector of a point of the orbit's plane."""
     level = (point.real + 1j * point.imag * np.cos(inclination)) * np.exp(1j * node)
     return np.array([level.real, level.imag, point.imag * np.sin(inclination)])

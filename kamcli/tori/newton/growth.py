@@ -17,7 +17,9 @@ _HIGHEST_FLOOR = 1e-6
 _FLOOR_PER_RESIDUAL = 1e-4
 """The terms under the floor are so many that together they leave a residual far above it."""
 _FALL_PER_STEP = 100
-_WIDEST_MARGIN = math.log(1e4)
+_ORDER_OF_CONVERGENCE = 1.5
+"""Under two, as the set of harmonics has to grow on the way."""
+_WIDEST_MARGIN = math.log(1e6)
 """No term vouches for neighbours further out than this, so that the set keeps its measured shape."""
 _STEEPEST_FALL = math.log(10)
 """From one harmonic to the next. A seed of few terms would suggest a far steeper one."""
@@ -38,7 +40,7 @@ def first_floor(seed: Torus, target: float) -> float:
 
 def next_floor(floor: float, residual: float, target: float) -> float:
     """It is high while the residual is large, since the faint terms of such a step are mostly wrong."""
-    useful = min(_FLOOR_PER_RESIDUAL * residual**3, _HIGHEST_FLOOR)
+    useful = min(_FLOOR_PER_RESIDUAL * residual**_ORDER_OF_CONVERGENCE, _HIGHEST_FLOOR)
     return max(_lowest_floor(target), floor / _FALL_PER_STEP, useful)
 
 

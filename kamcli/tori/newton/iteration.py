@@ -22,11 +22,10 @@ _LATTICES_PER_STUDY = 25
 _NEARLY_FULL = 0.75
 _PROGRESS = 0.7
 """An iterate whose residual is not this far under the best is a setback."""
-_MOST_SETBACKS = 2
 NEARLY_RIGHT, _SPREADING = 1e-3, 1.3
 """Under this residual, a lattice that grows by this factor is worth waiting for."""
 _RUNAWAY = 100
-"""An iterate this many times worse than the best does not come back."""
+"""An iterate this many times worse than the best is given up, for the best."""
 _HOPELESS = 10.0
 _ZERO_DIVISOR = 1e-12
 _CAUTIONS = (1.0, 0.1, 0.01, 0.0)
@@ -38,12 +37,14 @@ _SETTLED, _PROMISING = 30, 0.03
 class Effort:
     """The largest lattice allowed, and the points spent: a limit that is the same on every machine.
 
-    A thin or bent torus has a frame of far more harmonics than its own, and steps gain nothing until the set
-    holds them. With `waits_for_spread`, such a step is no setback while the lattice grows.
+    `patience` is how many setbacks in a row an iteration survives. A thin or bent torus has a frame of far
+    more harmonics than its own, and steps gain nothing until the set holds them. With `waits_for_spread`,
+    such a step is no setback while the lattice grows.
     """
 
     grid_points: int
     progress: Progress
+    patience: int = 1
     spent: int = 0
     waits_for_spread: bool = False
 
@@ -106,9 +107,8 @@ def _iterate(
     effort: Effort,
     caution: float,
 ) -> Solution:
-    phase = -symmetries.centre
-    best, residuals, setbacks = Solution(torus.shifted(phase), np.inf, 0, []), [], 0
-    floor, points = first_floor(torus, target), 0
+    phase, floor, points = -symmetries.centre, first_floor(torus, target), 0
+    best, best_phase, setbacks = Solution(torus, np.inf, 0, []), phase, 0
     for iteration in range(_MOST_ITERATIONS):
         effort.progress("Newton's method", iteration, _MOST_ITERATIONS)
         try:
@@ -119,30 +119,30 @@ def _iterate(
             residual = max(equation.residual, _miss(goal, system, torus, phase))
             if not residual < _HOPELESS:
                 break
-            residuals.append(residual)
+            best.residuals.append(residual)
+            has_run_away = residual > _RUNAWAY * best.residual
             is_spreading = residual < NEARLY_RIGHT and sampling.lattice.points > _SPREADING * points
-            setbacks += residual > _PROGRESS * best.residual and not (
-                is_spreading and effort.waits_for_spread
-            )
+            if residual <= _PROGRESS * best.residual:
+                setbacks = 0
+            elif has_run_away or not (is_spreading and effort.waits_for_spread):
+                setbacks += 1 + has_run_away
             points = sampling.lattice.points
             if residual < best.residual:
-                best = Solution(torus.shifted(phase), residual, sampling.lattice.points, residuals)
-            if (
-                residual < target
-                or setbacks > _MOST_SETBACKS
-                or residual > _RUNAWAY * best.residual
-                or effort.exhausted
-            ):
+                best, best_phase = Solution(torus, residual, sampling.lattice.points, best.residuals), phase
+            if residual < target or setbacks > effort.patience or effort.exhausted:
                 break
+            if has_run_away:  # Another lattice aliases other harmonics.
+                torus, phase = best.torus, best_phase
+                continue
             least = max(_ZERO_DIVISOR, caution * residual**0.5) * np.abs(torus.frequencies).max()
             torus = equation.step(goal, phase, least)
-            del equation
+            del equation  # Two would not fit in memory together.
         except (np.linalg.LinAlgError, OverflowError):
             break
         if not (np.isfinite(torus.coefficients).all() and np.isfinite(torus.frequencies).all()):
             break
         torus, floor = above(torus, floor), next_floor(floor, residual, target)
-    return best
+    return best._replace(torus=best.torus.shifted(best_phase))
 
 
 def _phase_of(goal: Goal, system: VectorField, torus: Torus, phase: Array) -> Array:

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -10,10 +11,12 @@ from kamcli.tori.lattice import Lattice, Placing, Wishes, fitting_lattice
 from kamcli.tori.newton.growth import Candidates
 from kamcli.tori.newton.symmetries import Symmetries
 
-_AFFORDABLE_LOSS = 0.05
+_AFFORDABLE_LOSS = 0.002
 """The harmonics left without a bin may add up to this share of the floor for each harmonic wanted."""
+_SMALL_DIVISOR, _DIVISOR_PER_RESIDUAL = 1e-2, 1e3
+"""Divisors under both of these, relatively, are the dangerous ones."""
 _NOISE_MARGIN = 2.0
-"""A term counts if it is this many times the rms of the bins that no harmonic owns."""
+"""A term counts if it is this many times the bins that no harmonic owns: their rms, or their peak."""
 
 
 @dataclass(frozen=True)
@@ -59,13 +62,19 @@ class Cohomology:
     placing: Placing
     frequencies: Array
     least_divisor: float
+    residual: float
 
     def spectrum(self, source: Array, parity: int) -> Array:
         """Without the terms that aliasing or round-off explains, which a small divisor would blow up."""
-        coefficients, noise = self.placing.coefficients(source, [parity] * len(source))
-        return coefficients * (
-            (np.abs(coefficients) > _NOISE_MARGIN * noise[:, None]) | self.placing.is_constant
-        )
+        coefficients, (typical, largest) = self.placing.coefficients(source, [parity] * len(source))
+        noise = np.maximum(typical, largest * self._danger)
+        return coefficients * ((np.abs(coefficients) > _NOISE_MARGIN * noise) | self.placing.is_constant)
+
+    @cached_property
+    def _danger(self) -> Array:
+        """From 0 for a harmless divisor to 1 for one that makes any aliased term a large correction."""
+        divisors = self.placing.harmonics @ self.frequencies / np.abs(self.frequencies).max()
+        return 1 / (1 + (divisors / min(_SMALL_DIVISOR, _DIVISOR_PER_RESIDUAL * self.residual)) ** 2)
 
     def divided(self, spectrum: Array, shifts: Array | float = 0.0) -> Array:
         divisors = self.placing.harmonics @ self.frequencies + np.reshape(shifts, (-1, 1))

@@ -20,7 +20,8 @@ from kamcli.tori.goal import Goal
 from kamcli.tori.newton.frame import Components, Frame, in_blocks, turned
 from kamcli.tori.newton.growth import MODE_WEIGHT
 from kamcli.tori.newton.sampling import Cohomology, Sampling
-from kamcli.tori.torus import Torus
+from kamcli.tori.newton.slow_harmonics import fast_angles, slow_error
+from kamcli.tori.torus import ROUND_OFF, Torus
 
 _EVEN, _ODD = 1, -1
 """On a reversible torus, E_N and ξ_L are odd in θ, and ξ_N and the source of (2) are even."""
@@ -37,12 +38,13 @@ class Linearisation:
         self.states = self._placing.values(torus.coefficients.T, sampling.parities)
         if torus.winding.any():
             self.states += torus.winding @ sampling.lattice.angles()
-        self.velocities = self._derivative(torus.frequencies)
-        self.error = in_blocks(lambda states: system.field(states.T).T, self.states) - self.velocities
+        velocities = self._derivative(torus.frequencies)
+        self._speed = float(np.abs(velocities).max()) or 1.0
+        self.error = in_blocks(lambda states: system.field(states.T).T, self.states) - velocities
 
     @cached_property
     def residual(self) -> float:
-        residual = float(np.abs(self.error).max() / (np.abs(self.velocities).max() or 1.0))
+        residual = float(np.abs(self.error).max() / self._speed)
         if not self.torus.normals:
             return residual
         scale = np.abs(self.torus.transverse_frequencies).max()
@@ -50,7 +52,9 @@ class Linearisation:
 
     def step(self, goal: Goal, phase: Array, least_divisor: float) -> Torus:
         """The corrected torus. A goal's point is at the angles `phase`."""
-        solver = Cohomology(self.sampling.invariant, self.torus.frequencies, least_divisor)
+        solver = Cohomology(
+            self.sampling.invariant, self.torus.frequencies, least_divisor, max(self.residual, ROUND_OFF)
+        )
         across = solver.divided(self._error_across(solver))  # (1)
         across[:, solver.placing.is_constant] = self._free_mean(goal, phase, solver, across)[:, None]
         xi_across = solver.values(across, _EVEN)
@@ -64,14 +68,12 @@ class Linearisation:
         return self._with_corrected_modes(corrected, solver) if self.torus.normals else corrected
 
     def _error_across(self, solver: Cohomology) -> Array:
-        """The spectrum of E_N = ∂H(K) + LᵀJ·ω·∂K.
-
-        ∂_a H(K) has no harmonic with k_a = 0, so for those only the second part is taken. Where the angle a
-        is fast, they are the slow harmonics, and the aliasing of the first part would be divided twice.
-        """
-        whole = solver.spectrum(self._frame.across(self.error), _ODD)
-        second_part = -solver.spectrum(self._frame.across(self.velocities), _ODD)
-        return np.where(solver.placing.harmonics.T == 0, second_part, whole)
+        """The spectrum of E_N."""
+        spectrum, harmonics = solver.spectrum(self._frame.across(self.error), _ODD), solver.placing.harmonics
+        if (is_fast := fast_angles(self.torus)).any():
+            is_slow = ~harmonics[:, is_fast].any(axis=1)
+            spectrum[np.ix_(is_fast, is_slow)] = slow_error(self.torus, is_fast, harmonics[is_slow])
+        return spectrum
 
     def _free_mean(self, goal: Goal, phase: Array, solver: Cohomology, across: Array) -> Array:
         if goal.kind == "point":

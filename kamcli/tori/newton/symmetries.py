@@ -18,6 +18,8 @@ _TERMS_EXAMINED = 300
 _PROBES = 12
 _SEED_ERROR = 3e-3
 """The share of a tangent that a symmetry may discard as the seed's own error."""
+_IDLE = 1e-13
+"""A variable whose waves are this small against the largest has only round-off."""
 _EXACT = 1e-11
 _ANY_ANGLE = 0.7
 """No multiple of it has the same cosine as another."""
@@ -95,6 +97,7 @@ class _Examination:
             torus.harmonics,
             torus.coefficients * np.any(torus.harmonics, axis=1, keepdims=True),
         )
+        self.waves *= np.linalg.norm(self.waves, axis=0) > _IDLE * np.abs(self.waves).max()
         amplitudes = np.linalg.norm(self.waves, axis=0)
         self.scales = np.where(torus.winding.any(axis=1), 1.0, amplitudes)
         self.leading = self.harmonics[np.abs(self.waves).argmax(axis=0)] * (amplitudes > 0)[:, None]

@@ -2,7 +2,7 @@
 
 import json
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
@@ -14,6 +14,7 @@ from kamcli.formulas.expression import Expression, Graph, sum_of_terms
 from kamcli.planets.expansion.tilt import deficit_weight
 from kamcli.planets.models.interface import Table
 from kamcli.planets.models.pair import PairModel
+from kamcli.planets.orbits.jacobi import Jacobi
 from kamcli.planets.orbits.laplace_plane import Orbits
 from kamcli.planets.orbits.system import PlanetarySystem
 
@@ -70,6 +71,13 @@ class SecularModel(PairModel):
         return HamiltonianSystem.from_polynomial(self.node_exponents, self.node_coefficients, PAIRS).energy(
             states
         )
+
+    def jacobi_orbits(self, states: Array) -> Orbits:
+        """The mean ellipses are the same in both kinds of coordinates, and so are their mean motions."""
+        jacobi, orbits = Jacobi.of(self.system), self.orbits.moved_to(states)
+        motions = np.array(self.report["divisor_mean_motions"])
+        actions = jacobi.reduced_masses * (jacobi.gravitational_parameters**2 / motions) ** (1 / 3)
+        return replace(orbits, actions=np.broadcast_to(actions, orbits.actions.shape))
 
     def elements(self, states: Array) -> dict[str, Array]:
         """Elements on the Laplace plane. `apsidal_difference_deg` is ϖ₁ − ϖ₂: 0° is aligned, 180° opposed."""
