@@ -9,7 +9,7 @@ from kamcli.planets.nbody.following import GRIDS, follow, resolving_step
 from kamcli.planets.nbody.rates import pair_spectrum, rough_rates
 from kamcli.planets.orbits.laplace_plane import reduce
 from kamcli.planets.three_body.field import LONGITUDES, ThreeBodyField
-from kamcli.tori.frequency_bases import basis_of_lines, short_vectors
+from kamcli.tori.frequency_bases import short_vectors
 from kamcli.tori.lattice import Wishes, fitting_lattice
 from kamcli.tori.torus import Torus, grid_angles
 
@@ -19,6 +19,7 @@ _MOST_SLOW_POINTS = 20_000
 _ROUGH_TURNS = 40
 _FITTED_HARMONICS = 200
 _LINES_APART = 2
+_LEAKAGE = 0.02
 _FAST_GRID = {1: (192,), 2: (16, 24)}
 
 
@@ -72,9 +73,11 @@ def from_run(field: ThreeBodyField, budget: float, progress: Progress) -> Torus 
     if run.disruption:
         return None
     resolution, rates = 2 * np.pi / run.span, [line.frequency for line in pair_spectrum(system, run)]
-    slow = basis_of_lines([rate for rate in rates if abs(rate) > resolution], 2, 0.02 * resolution)
-    if len(slow) < 2:
+    rates = [rate for rate in rates if abs(rate) > resolution]
+    others = [rate for rate in rates if abs(rate - round(rate / rates[0]) * rates[0]) > resolution]
+    if not others:
         return None
+    slow = np.array([rates[0], others[0]])
     times = run.samples.times
     states = field.states_of(
         reduce(field.jacobi, *field.jacobi.state(run.samples.positions, run.samples.momenta))
@@ -93,6 +96,8 @@ def from_run(field: ThreeBodyField, budget: float, progress: Progress) -> Torus 
     fit = np.linalg.lstsq(weights * np.hstack([waves.real, -waves.imag]), weights * states)[0]
     terms = fit[: len(harmonics)] + 1j * fit[len(harmonics) :]
     terms[1:, 0:4:2] = 0
+    if np.abs(terms[0, 4:]).max() < _LEAKAGE * np.abs(terms[:, 4:]).max():  # No ω librates, so parity holds.
+        terms *= (harmonics.sum(axis=1) % 2 == 1)[:, None] == (np.arange(8) >= 4)
     winding = np.zeros((8, 4), dtype=int)
     winding[LONGITUDES, :2] = np.eye(2)
     return Torus(np.append(fast, slow), np.pad(harmonics, ((0, 0), (2, 0))), terms, winding)

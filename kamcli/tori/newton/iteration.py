@@ -44,7 +44,7 @@ class Effort:
 
     grid_points: int
     progress: Progress
-    patience: int = 1
+    patience: int = 2
     spent: int = 0
     waits_for_spread: bool = False
 
@@ -141,7 +141,7 @@ def _iterate(
             break
         if not (np.isfinite(torus.coefficients).all() and np.isfinite(torus.frequencies).all()):
             break
-        torus, floor = above(torus, floor), next_floor(floor, residual, target)
+        torus, floor = symmetries.turning_rigidly(above(torus, floor)), next_floor(floor, residual, target)
     return best._replace(torus=best.torus.shifted(best_phase))
 
 

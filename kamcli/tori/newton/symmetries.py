@@ -26,10 +26,14 @@ _ANY_ANGLE = 0.7
 
 
 class Shift(NamedTuple):
-    """Variable v has only harmonics with cos(k·angles) = cosines[v]."""
+    """Variable v has only harmonics with cos(k·angles) = cosines[v].
+
+    A rotation also has the `generator` A with angles·∂K = A·K, which ties the variables of a plane together.
+    """
 
     angles: Array
     cosines: Array
+    generator: Array | None = None
 
 
 @dataclass(frozen=True)
@@ -65,7 +69,17 @@ class Symmetries:
             is_constant = ~torus.harmonics.any(axis=1)
             odd = 1j * coefficients.imag + np.outer(is_constant, _mirror_centre(torus, is_angle))
             coefficients = np.where(self.parities > 0, coefficients.real, odd)
-        return replace(torus, coefficients=coefficients)
+        return self.turning_rigidly(replace(torus, coefficients=coefficients))
+
+    def turning_rigidly(self, torus: Torus) -> Torus:
+        """Less the waves that turn against a rotation, which no invariant correction could remove."""
+        for angles, _, generator in self.shifts:
+            if generator is not None:
+                rates, terms = (torus.harmonics @ angles)[:, None], torus.coefficients
+                turns = np.abs(rates) > _ANY_ANGLE / 2
+                turned = terms @ generator.T / np.where(turns, 1j * rates, 1)
+                torus = replace(torus, coefficients=np.where(turns, (terms + turned) / 2, terms))
+        return torus
 
 
 def symmetries_of(system: VectorField, torus: Torus) -> Symmetries:
@@ -77,7 +91,7 @@ def symmetries_of(system: VectorField, torus: Torus) -> Symmetries:
     examination = _Examination(system, torus.strongest(_TERMS_EXAMINED).in_basis(basis))
     to_own = np.linalg.inv(basis)
     shifts = [*examination.parities(), *examination.rotation()]
-    found = replace(none, shifts=tuple(Shift(to_own @ angles, cosines) for angles, cosines in shifts))
+    found = replace(none, shifts=tuple(shift._replace(angles=to_own @ shift.angles) for shift in shifts))
     if reversal := examination.reversal():
         return replace(found, centre=to_own @ reversal[0], parities=reversal[1], is_reversible=True)
     return found
@@ -151,9 +165,11 @@ class _Examination:
         directions = directions[: len(directions) // 2]
         misses = (np.abs(directions @ changes) / noise).max(axis=1)
         direction = directions[misses.argmin()]
-        move = self.probes @ np.rint(np.tensordot(direction, matrices, 1)).T + self.torus.winding @ direction
+        generator = np.rint(np.tensordot(direction, matrices, 1))
+        move = self.probes @ generator.T + self.torus.winding @ direction
         is_exact = move.any() and (np.abs((move * gradient).sum(axis=1)) <= _EXACT * noise).all()
-        return [shift] if is_exact and (shift := self._shift(_ANY_ANGLE * direction)) else []
+        shift = self._shift(_ANY_ANGLE * direction) if is_exact else None
+        return [shift._replace(generator=_ANY_ANGLE * generator)] if shift else []
 
     def reversal(self) -> tuple[Array, Array] | None:
         """The centre and the parities. Each angle's own line or variable fixes it up to a quarter turn."""
