@@ -19,7 +19,7 @@ TIME_BUDGET = 7200
 VERIFIED_CASES = {
     **{
         f"pendulum-{epsilon}": ("forced-pendulum", f"hamiltonian.parameters.epsilon={epsilon}")
-        for epsilon in (0.02, 0.0254, 0.0265, 0.027, 0.0273, 0.0275)
+        for epsilon in (0.02, 0.0254, 0.0265, 0.027, 0.0272, 0.0273)
     },
     **{name: (name,) for name in ("henon-heiles", "three-rotors", "hd4732", "hd4732-paper")},
 }
