@@ -6,6 +6,8 @@ With no arguments, it runs the cases that proof_results.csv lacks. Name cases to
 import csv
 import json
 import os
+import resource
+import signal
 import subprocess
 import sys
 import tempfile
@@ -16,6 +18,8 @@ from measuring import ROOT
 RESULTS = Path(__file__).with_name("proof_results.csv")
 TIME_BUDGET = 7200
 """By the wall clock, and generous, so that a busy machine gives the same answers."""
+PROCESSOR_SECONDS = {"hd4732-sweep": 300}
+"""By config, where a proof is stopped. The others have half an hour."""
 VERIFIED_CASES = {
     **{
         f"pendulum-{epsilon}": ("forced-pendulum", f"hamiltonian.parameters.epsilon={epsilon}")
@@ -30,13 +34,18 @@ CASES = VERIFIED_CASES | {
 }
 
 
-def kamcli(*arguments: str | Path) -> tuple[int, float, float]:
+def kamcli(*arguments: str | Path, cap: int = 1800) -> tuple[int, float, float]:
     """The exit status, the seconds of processor time, and the peak memory in GB."""
     environment = os.environ | {"KAMCLI_THREADS": "1", "OPENBLAS_NUM_THREADS": "1"}
-    process = subprocess.Popen([sys.executable, "-m", "kamcli", *arguments], env=environment, cwd=ROOT)
+    process = subprocess.Popen(
+        [sys.executable, "-m", "kamcli", *arguments],
+        env=environment,
+        cwd=ROOT,
+        preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_CPU, (cap, cap)),
+    )
     _, status, usage = os.wait4(process.pid, 0)
     process.returncode = os.waitstatus_to_exitcode(status)
-    if process.returncode not in (0, 3):
+    if process.returncode not in (0, 3, -signal.SIGKILL):
         raise SystemExit(f"kamcli {arguments[0]} ended with status {process.returncode}")
     peak = usage.ru_maxrss * (1 if sys.platform == "darwin" else 1024) / 1e9
     return process.returncode, round(usage.ru_utime + usage.ru_stime), round(peak, 2)
@@ -52,9 +61,13 @@ def measured(case: str, folder: Path) -> dict[str, object]:
         *(f"--set={c}" for c in changes),
     ]
     kamcli("run", *options)
-    _, seconds, peak = kamcli("prove", *options, f"--set=prove.time_budget={TIME_BUDGET}")
-    summary = json.loads((folder / "prove" / "summary.json").read_text(encoding="utf-8"))
-    row = {"case": case} | {key: summary[key] for key in ("proved", "confined", "residual", "distance")}
+    budget, cap = f"--set=prove.time_budget={TIME_BUDGET}", PROCESSOR_SECONDS.get(config, 1800)
+    status, seconds, peak = kamcli("prove", *options, budget, cap=cap)
+    if status < 0:
+        summary = {"proved": False, "reason": f"Stopped after {seconds} s of processor time."}
+    else:
+        summary = json.loads((folder / "prove" / "summary.json").read_text(encoding="utf-8"))
+    row = {"case": case} | {key: summary.get(key) for key in ("proved", "confined", "residual", "distance")}
     row |= {"seconds": seconds, "peak_gb": peak, "terms": None, "verify_seconds": None}
     if summary["proved"]:
         row["terms"] = (folder / "prove" / "torus.csv").read_bytes().count(b"\n") - 1
@@ -62,7 +75,7 @@ def measured(case: str, folder: Path) -> dict[str, object]:
             status, row["verify_seconds"], _ = kamcli("verify", folder)
             if status:
                 raise SystemExit(f"verify refuses the proof of {case}")
-    row |= {name: (summary["ranges"] or {}).get(name) for name in ("e1", "e2")}
+    row |= {name: (summary.get("ranges") or {}).get(name) for name in ("e1", "e2")}
     is_whole = summary["proved"] and summary["confined"] is not False
     return row | {"reason": None if is_whole else summary["reason"]}
 

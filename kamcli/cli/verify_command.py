@@ -3,7 +3,6 @@
 import sys
 from collections.abc import Iterator, Mapping
 from pathlib import Path
-from typing import Any
 
 import click
 
@@ -27,22 +26,37 @@ def _read(folder: Path, names: tuple[str, ...]) -> dict[str, str]:
     return files
 
 
-def _verified(record: Mapping[str, Any], summary: Mapping[str, Any]) -> Iterator[str]:
-    """Only what was checked, and none of the files' own prose."""
+def _verified(files: Mapping[str, str]) -> Iterator[str]:
+    """All that the claims rest on, and none of the files' own prose."""
+    from kamcli.proofs.checker.certificate import CERTIFICATE, CONFINEMENT, SUMMARY, TERMS, read_json
+
+    record, summary = read_json(files, CERTIFICATE), read_json(files, SUMMARY)
     yield f"Verified: an analytic invariant torus lies within {summary['distance']} of torus.csv."
-    yield f"H = {' '.join(record['hamiltonian'].split())}"
-    if record.get("angles"):
-        yield f"with the angles {record['angles']}"
+    if record["hamiltonian"] == TERMS:
+        angles = f", whose angles are {', '.join(record['angles'])}" if record["angles"] else ""
+        yield f"H = the sum of the terms in {TERMS}{angles}; compare that file with your own"
+    else:
+        yield f"H = {record['hamiltonian']}"
     if record["definitions"]:
         yield "with " + ", ".join(f"{name} = {text}" for name, text in record["definitions"].items())
+    pairs = zip(record["variables"][::2], record["variables"][1::2], strict=True)
+    yield "in the pairs " + ", ".join(f"({p}, {q})" for p, q in pairs) + ", each with its momentum first."
+    point = ", ".join(f"{name} = {text}" for name, text in (record.get("point") or {}).items())
+    yield f"Its energy is that of the point {point}." if point else f"Its energy is {record['energy']}."
     yield f"Its frequencies are Diophantine, and within {summary['frequency_distance']} of"
-    yield from (f"  {rate}" for rate in summary["frequencies"])
+    yield ", ".join(summary["frequencies"]) + "."
     if summary.get("confined"):
-        point = ", ".join(f"{name} = {text}" for name, text in record["point"].items())
-        yield f"The orbit of {point}"
-        yield f"stays for ever between two tori, within {summary['orbit_distance']} of torus.csv."
-    for name, (least, most) in (summary.get("ranges") or {}).items():
-        yield f"In this model, {name} stays between {least} and {most}."
+        distance = summary["orbit_distance"]
+        yield f"The point's orbit stays for ever between two tori, within {distance} of torus.csv."
+    if summary.get("ranges"):
+        yield f"In this model, with Lambda = {' and '.join(read_json(files, CONFINEMENT)['Lambda'])},"
+        for name, (least, most) in summary["ranges"].items():
+            yield f"{name} stays between {least} and {most}."
+
+
+def _shortened(line: str) -> str:
+    rest = "… (cut short: read the rest in the files)" * (len(line) > _LONGEST_LINE)
+    return " ".join(line[:_LONGEST_LINE].split()) + rest
 
 
 @click.command("verify", short_help="Check a stored proof again, from its files alone.")
@@ -73,8 +87,5 @@ def verify_command(out: Path) -> None:
     except UnmetError as failure:
         click.echo(plain(f"Not verified: {failure}."), err=True)
         sys.exit(NO_TORUS)
-    record, summary = (
-        certificate.read_json(files, n) for n in (certificate.CERTIFICATE, certificate.SUMMARY)
-    )
-    for line in _verified(record, summary):
-        click.echo(plain(line[:_LONGEST_LINE].replace("\n", " ") + "…" * (len(line) > _LONGEST_LINE)))
+    for line in _verified(files):
+        click.echo(plain(_shortened(line)))

@@ -2,7 +2,9 @@
 
 import csv
 import json
+import math
 import shutil
+from collections import defaultdict
 
 import mpmath
 import pytest
@@ -48,6 +50,40 @@ def test_a_proof_verifies_from_its_files_alone(copy):
     summary, output = summary_in(copy / "prove"), kamcli("verify", copy).output
     assert summary["proved"] is True and summary["confined"] is True
     assert "epsilon = 0.0002" in output and "stays for ever" in output
+    assert "(p, q), (T, tau)" in output and "p = 0.3817, q = 7.0" in output
+
+
+def test_verify_shows_only_what_it_checked_and_says_where_it_cuts(copy):
+    padded = "p^2/2 + T + epsilon*(cos(q) + cos(q - tau))" + " " * 400 + "+ 1e-90*p"
+    edit(
+        copy / "prove/certificate.json",
+        lambda record: record.update(angles=["unchecked"], hamiltonian=padded),
+    )
+    edit(copy / "prove/summary.json", lambda record: record.update(confined=False, orbit_distance=None))
+    output = kamcli("verify", copy).output
+    assert "cut short" in output and "unchecked" not in output and "for ever" not in output
+
+
+@pytest.mark.parametrize(("pole", "status"), [("0.38278", 3), ("0.5", 0)])
+def test_a_pole_beside_the_torus_is_refused_if_it_is_in_the_strip(copy, pole, status):
+    """For real angles p stays under 0.38272. The term is too faint for any other hypothesis to notice."""
+    amplitudes = defaultdict(float)
+    for row in csv.DictReader((copy / "prove/torus.csv").open()):
+        key = row["variable"], row["theta1"], row["theta2"]
+        amplitudes[key] = math.hypot(amplitudes[key], float(row["coefficient"]))
+    assert sum(size for key, size in amplitudes.items() if key[0] == "p") < 0.38272
+    edit(
+        copy / "prove/certificate.json",
+        lambda record: record.update(hamiltonian=f"{record['hamiltonian']} + 1e-90/(p - {pole})"),
+    )
+    edit(copy / "prove/summary.json", lambda record: record.update(confined=False, orbit_distance=None))
+    assert ("(H2)" in kamcli("verify", copy, status=status).output) == bool(status)
+
+
+def test_an_absurd_harmonic_is_refused(copy):
+    with (copy / "prove/torus.csv").open("a") as file:
+        file.write(f"p,0,{10**199},{10**199},cos,1e-99\n")
+    assert "fit in memory" in kamcli("verify", copy, status=3).output
 
 
 def test_the_report_says_what_is_and_is_not_proved(study):

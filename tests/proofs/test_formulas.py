@@ -71,6 +71,8 @@ def test_a_table_means_its_decimals():
     table = "p,q,trig,coefficient\n2,0,cos,0.1\n1,-3,sin,-2e-1\n0,0,sin,7\n1,2,cos,1\n"
     formula = subjects.of_formula(["p", "q"], "0.1*p^2 + 0.2*p*sin(3*q) + p*cos(2*q)", {})
     assert abs(value(subjects.of_table(["p", "q"], ["q"], table, "")) - value(formula)) < 1e-33
+    with pytest.raises(MalformedError, match="angles"):
+        subjects.of_table(["p", "q"], ["x"], table, "").statement("0")
 
 
 @pytest.mark.parametrize(

@@ -10,7 +10,7 @@ import numpy as np
 import pytest
 import sympy
 from flint import ctx
-from running import integrated, outcome, study, torus_of
+from running import integrated, kamcli, outcome, study, torus_of
 
 from kamcli.problems.problem import Problem, config_of
 from kamcli.problems.work import Watcher, Work
@@ -195,6 +195,16 @@ def test_a_model_with_no_table_is_stated_by_its_graph(planets, monkeypatch):
     assert not subject.files and subject.actions == problem.model.summary()["Lambda"]
     assert [float(x) for x in point] == problem.model.initial.tolist()
     assert float(energy) == pytest.approx(problem.model.energy, rel=1e-14, abs=0)
+
+
+def test_verify_shows_the_actions_that_the_ranges_rest_on(planets, tmp_path, monkeypatch):
+    last, summary, files = planets
+    for name, text in (files | {"summary.json": json.dumps(summary)}).items():
+        (tmp_path / name).write_text(text, encoding="utf-8")
+    monkeypatch.setattr(verification, "verify", lambda _: None)  # The next test does that.
+    output = kamcli("verify", tmp_path).output
+    assert all(repr(action) in output for action in Problem.stored_in(last).model.summary()["Lambda"])
+    assert f"e2 stays between {summary['ranges']['e2'][0]} and" in output
 
 
 def test_a_summary_may_claim_no_more_than_was_proved(planets):

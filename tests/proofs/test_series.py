@@ -2,14 +2,14 @@
 
 import numpy as np
 import pytest
-from flint import arb, arb_mat, ctx, fmpq
+from flint import arb, arb_mat, ctx, fmpq, fmpz
 from scipy.signal import convolve
 
 from kamcli.proofs.checker import functions
 from kamcli.proofs.checker.confinement import value_range
 from kamcli.proofs.checker.guesses import as_floats, as_whole
 from kamcli.proofs.checker.ledger import Ledger, UnmetError
-from kamcli.proofs.checker.majorants import geometric_sum
+from kamcli.proofs.checker.majorants import geometric_sum, largest
 from kamcli.proofs.checker.series import Algebra
 
 WIDTHS, SIDE = (0.2, 0.1), 128
@@ -132,6 +132,18 @@ def test_the_range_of_values_holds_extremes_between_the_grid_points():
     waves[7, 0], waves[7, 2] = 0.3, -0.3
     least, most = value_range(Algebra([arb(0)] * 2, 50).exact(*as_whole(waves)))
     assert -2.61 < least < -2.6 and 2.6 < most < 2.61
+
+
+def test_flint_rounds_and_fails_as_the_checker_assumes():
+    assert (fmpz(-5) >> 1, fmpz(-8).bit_length()) == (-3, 4)
+    third = arb(1, arb(fmpq(1, 3)))
+    with ctx.workprec(8):
+        ends = third.lower(), third.upper(), (-third).abs_upper()
+    assert ends[0] < fmpq(2, 3) and ends[1] > fmpq(4, 3) and ends[2] > fmpq(4, 3)
+    assert not arb(1, 1) < 2 and not arb(1, 1) <= fmpq(3, 2)
+    for row in ([arb.nan(), 1], [1, arb.nan()]):
+        assert not largest(arb_mat([row])).is_finite()
+    assert not largest(arb_mat([[arb(0, 1)]]).inv(nonstop=True)).is_finite()
 
 
 def test_a_geometric_sum_ignores_units_and_refuses_a_divergent_one():

@@ -116,6 +116,29 @@ def test_the_tail_covers_forty_steps_of_the_recursion(golden_iteration):
     assert all(error < arb(10) ** -100_000 for error in defects.invariance.entries())
 
 
+def test_the_tail_falls_at_its_stated_rate_from_the_largest_defects_that_it_accepts(golden_iteration):
+    scheme, defects = golden_iteration
+
+    def step(number, defects):
+        losses = [arb(WIDTH) * 5 / 32 / 2**number] * 2
+        cost = scheme.frequencies.liouville(losses)
+        return iteration.newton_step(scheme.bounds, scheme.frequencies.vector, defects, losses, cost)
+
+    defects = defects.times(arb(2) ** -150)
+    for _ in range(4):  # The components then fall in step, as they do after real steps.
+        new = step(0, defects)[1]
+        defects = new.times(defects.invariance[0, 0] / new.invariance[0, 0])
+    while scheme._tail(0, defects.times(arb(2))):
+        defects = defects.times(arb(2))
+    first, errors = scheme._tail(0, defects), defects
+    for number in range(12):
+        shift, errors = step(number, errors)
+        for later, start in zip(shift, first, strict=True):
+            assert (as_floats(later * 16**number) <= as_floats(start) * (1 + 1e-12)).all()
+        for later, start in zip(errors.times(arb(256) ** (number + 1)), defects, strict=True):
+            assert (as_floats(later) <= as_floats(start)).all()
+
+
 @pytest.mark.parametrize("part", Shift._fields)
 def test_an_iteration_that_leaves_its_ball_is_refused(golden_iteration, part):
     scheme, defects = golden_iteration

@@ -150,6 +150,8 @@ def read_statement(files: Files) -> Statement:
 
 
 def _table(graph: Graph, files: Files, variables: list[str], angles: list[str]) -> int:
+    if not all(angle in variables for angle in angles):
+        raise MalformedError("'angles' must name variables")
     rows = list(_rows(files, TERMS))
     if not rows or set(rows[0]) - {"trig"} != {*variables, "coefficient"}:
         raise MalformedError(f"{TERMS} must have terms, with a column for each variable and the coefficient")

@@ -9,7 +9,7 @@ from functools import cached_property
 import numpy as np
 from flint import arb, fmpq, fmpz
 
-from kamcli.proofs.checker.guesses import guess
+from kamcli.proofs.checker.guesses import guess, reciprocal
 from kamcli.proofs.checker.ledger import Ledger, UnmetError
 from kamcli.proofs.checker.series import Algebra, Series, power_of_two, whole_zeros
 
@@ -93,7 +93,7 @@ def _of_defect(defect: Series, rule: Callable[[int], fmpq], ledger: Ledger) -> S
 
 def inverse(f: Series, ledger: Ledger) -> Series:
     """(F4)"""
-    (g,) = guess(np.reciprocal, [f], "H2")
+    (g,) = guess(reciprocal, [f], "H2")
     return g * _of_defect(f.algebra.one - f * g, lambda k: fmpq(1), ledger)
 
 

@@ -58,6 +58,11 @@ def trimmed(coefficients: Array, floor: float) -> Array:
     return np.where(np.abs(inner) > floor, inner, 0.0)
 
 
+def reciprocal(values: Array) -> Array:
+    """Not finite if the sign changes, since a finer grid would only come nearer to the pole."""
+    return np.where(np.sign(values) == np.sign(values.flat[0]), 1 / values, np.nan)
+
+
 def guess(function: Callable[[Array], Array], arguments: Sequence[Series], label: str) -> list[Series]:
     """Polynomials close to a function that acts, point by point, on the last axis of an array."""
     algebra = arguments[0].algebra

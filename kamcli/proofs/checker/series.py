@@ -33,7 +33,7 @@ def power_of_two(exponent: int) -> arb:
 
 def whole_zeros(shape: Sequence[int]) -> Array:
     if math.prod(shape) > MOST_TERMS:
-        raise UnmetError("size", "a series has too many terms", math.prod(shape) / MOST_TERMS)
+        raise UnmetError("size", f"a series has more than {MOST_TERMS:,} terms")
     return np.full(shape, fmpz(0), dtype=object)
 
 
