@@ -55,17 +55,20 @@ def _group_sum(
     total = basis.paired_sum(fast, group.values, degree, parity)
 
     values = _without_top_degree(group) if paper_truncation else group.values
-    gradients, weights = [], []
-    for planet, through in enumerate(group.through_tilt(values)):
-        action = group.actions[planet]
-        for variable, other, sign in ((2 * planet, 2 * planet + 1, 1), (2 * planet + 1, 2 * planet, -1)):
-            # At fixed C the tilt depends on X through G = Λ(1 − XX̄/2).
-            gradients.append(
-                basis.derivative(values, variable) - action / 2 * basis.times_variable(through, other)
-            )
-            weights.append(sign * inverse / action)
-    stacked = np.hstack(gradients)
-    return total + basis.paired_sum(stacked * np.concatenate(weights), stacked, degree, 1 - parity)
+    stacked, weights = gradients(group, values), np.outer([1, -1, 1, -1], inverse) / group.actions[[0, 0, 1, 1], None]
+    return total + basis.paired_sum(stacked * weights.ravel(), stacked, degree, 1 - parity)
+
+
+def gradients(group: Perturbation, values: Array) -> Array:
+    """∂/∂X₁, ∂/∂X̄₁, ∂/∂X₂ and ∂/∂X̄₂, side by side. At fixed C the tilt depends on X through G = Λ(1 − XX̄/2)."""
+    basis, through = group.basis, group.through_tilt(values)
+    return np.hstack(
+        [
+            basis.derivative(values, variable)
+            - group.actions[variable // 2] / 2 * basis.times_variable(through[variable // 2], variable ^ 1)
+            for variable in range(4)
+        ]
+    )
 
 
 def _without_top_degree(group: Perturbation) -> Array:

@@ -71,9 +71,23 @@ class Basis:
             for second in range(parity, degree - first + 1, 2):
                 others = self.of_degree(second)
                 if right[others].any():
-                    products = self._rows[self._keys[rows, None] + self._keys[self.conjugates[others]]]
-                    result += np.bincount(products.ravel(), (left[rows] @ right[others].T).ravel(), len(self))
+                    result += self._collected(left[rows] @ right[others].T, rows, others)
         return result
+
+    def mixed_sum(self, left: Array, right: Array, degree: int) -> Array:
+        """`paired_sum` for columns of any parity, most of which are zero at any one degree."""
+        result, blocks = np.zeros(len(self)), [self.of_degree(d) for d in range(degree + 1)]
+        present = [[table[rows].any(axis=0) for rows in blocks] for table in (left, right)]
+        for first, rows in enumerate(blocks):
+            for second, others in enumerate(blocks[: degree - first + 1]):
+                if (used := present[0][first] & present[1][second]).any():
+                    result += self._collected(left[rows, used] @ right[others, used].T, rows, others)
+        return result
+
+    def _collected(self, products: Array, rows: slice, others: slice) -> Array:
+        """Σ products[i, j]·monomial i·conj(monomial j)."""
+        places = self._rows[self._keys[rows, None] + self._keys[self.conjugates[others]]]
+        return np.bincount(places.ravel(), products.ravel(), len(self))
 
     def invariant_variables(self) -> list[Jet]:
         """|X₁|², |X₂|² and s."""

@@ -9,12 +9,15 @@ import numpy as np
 from kamcli.arrays import Array, Progress, prefixed, under
 from kamcli.planets.expansion.reduced_hamiltonian import Expansion
 from kamcli.planets.models.interface import PlanetaryModel
+from kamcli.planets.models.many import truncation as many
+from kamcli.planets.models.many.building import many_planet_model
+from kamcli.planets.models.many.model import ManyPlanetModel
 from kamcli.planets.models.secular.building import secular_model
 from kamcli.planets.models.secular.model import SecularModel
 from kamcli.planets.models.secular.truncation import expand
 from kamcli.planets.orbits.system import PlanetarySystem
 
-MODELS: dict[str, type[PlanetaryModel]] = {model.kind: model for model in (SecularModel,)}
+MODELS: dict[str, type[PlanetaryModel]] = {model.kind: model for model in (SecularModel, ManyPlanetModel)}
 
 _SMALLEST_TERM, _HIGHEST_AUTOMATIC_DEGREE = 1e-4, 8
 """These cut only the stored table, which could have millions of terms: `secular` computes its own."""
@@ -39,6 +42,9 @@ class Averaging(NamedTuple):
 def expanded(
     system: PlanetarySystem, degree: int | None, harmonics: int | None, progress: Progress
 ) -> Expanded:
+    if len(system.planets) > 2:
+        of_many = many.expand(system, degree, harmonics, progress)
+        return Expanded(of_many.summary(), prefixed("expansion", of_many.to_arrays()))
     expansion = expand(system, degree, harmonics, progress)
     stored = replace(expansion, degree=degree or min(expansion.degree, _HIGHEST_AUTOMATIC_DEGREE))
     columns, powers, trigonometric, coefficients = stored.terms(_SMALLEST_TERM)
@@ -56,12 +62,19 @@ def expanded(
 
 def coefficient_sizes(arrays: Mapping[str, Array]) -> Array:
     """Of a stored expansion's terms, by degree and harmonic."""
-    return Expansion.from_arrays(under("expansion", arrays)).coefficient_sizes()
+    return _stored_expansion(arrays).coefficient_sizes()
+
+
+def _stored_expansion(arrays: Mapping[str, Array]) -> Expansion | many.ManyExpansion:
+    stored = under("expansion", arrays)
+    return (many.ManyExpansion if len(stored["planet_names"]) > 2 else Expansion).from_arrays(stored)
 
 
 def chosen_model(arrays: Mapping[str, Array], averaging: Averaging, progress: Progress) -> PlanetaryModel:
     """From the arrays of `expanded`."""
-    return secular_model(Expansion.from_arrays(under("expansion", arrays)), *averaging[1:], progress)
+    if isinstance(expansion := _stored_expansion(arrays), many.ManyExpansion):
+        return many_planet_model(expansion, *averaging[1:], progress)
+    return secular_model(expansion, *averaging[1:], progress)
 
 
 def restored_model(arrays: Mapping[str, Array]) -> PlanetaryModel:

@@ -1,0 +1,1 @@
+"""The secular model of three to eight planets. Start with `building`; `rings` has its variables."""
