@@ -23,7 +23,7 @@ Section = dict[str, Any]
 
 
 class RealMotion(NamedTuple):
-    """e·exp(iϖ) and sin(i/2)·exp(iΩ) on the invariable plane, `step` years apart; empty after a disruption."""
+    """e·exp(iϖ) and sin(i/2)·exp(iΩ) on the invariable plane, `step` years apart; none if disrupted."""
 
     step: float
     apses: np.ndarray
@@ -62,7 +62,9 @@ def _linear_rates(simulation: rebound.Simulation) -> np.ndarray:
     for j, k in np.argwhere(~np.eye(len(orbits), dtype=bool)).tolist():
         ratio = min(orbits[j].a / orbits[k].a, orbits[k].a / orbits[j].a)
         laplace = quad(lambda x, a=ratio: np.cos(x) * (1 - 2 * a * np.cos(x) + a * a) ** -1.5, 0, np.pi)[0]
-        rates[j] += orbits[j].n * bodies[k + 1].m / bodies[0].m * ratio ** (1 + (j < k)) * laplace / (2 * np.pi)
+        rates[j] += (
+            orbits[j].n * bodies[k + 1].m / bodies[0].m * ratio ** (1 + (j < k)) * laplace / (2 * np.pi)
+        )
     return rates
 
 

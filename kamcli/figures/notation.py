@@ -22,7 +22,6 @@ INTEGRATION: dict[str, Any] = {
     "markeredgewidth": 0.8,
 }
 
-_POINCARE_SYMBOLS = (r"$\xi_1$", r"$\eta_1$", r"$\xi_2$", r"$\eta_2$")
 _ACTION_UNIT = r"M_\odot\,\mathrm{AU}^2/\mathrm{yr}"
 _POINCARE_UNIT = f"$({_ACTION_UNIT})^{{1/2}}$"
 _QUARTER_TURNS = ("−π", "−π/2", "0", "π/2", "π", "3π/2", "2π")
@@ -44,7 +43,7 @@ class Notation(NamedTuple):
 
     @classmethod
     def of(cls, system: HamiltonianSystem, is_planetary: bool) -> "Notation":
-        symbols = _POINCARE_SYMBOLS if is_planetary else [literal(name) for name in system.names]
+        symbols = [(_planetary_symbol if is_planetary else literal)(name) for name in system.names]
         return cls(symbols, system.is_angle, is_planetary)
 
     @classmethod
@@ -101,6 +100,13 @@ class Notation(NamedTuple):
             return "time", 1.0
         name, years = next(((name, years) for name, years in _YEARS if span >= 2 * years), ("yr", 1.0))
         return f"time [{name}]", years
+
+
+def _planetary_symbol(name: str) -> str:
+    """Such as xi1 or p2."""
+    letters = name.rstrip("0123456789")
+    symbol = f"\\{letters}" if letters in ("xi", "eta") else letters
+    return f"${symbol}_{name[len(letters) :]}$" if name != letters else literal(name)
 
 
 def broken(angle: Array, other: Array, turn: float) -> tuple[Array, Array]:

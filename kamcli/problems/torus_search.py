@@ -64,7 +64,8 @@ def search_torus(work: Work, size: SizeRequest, starts: Starts) -> None:
             )
             torus = from_neighbour(search, seed)
         else:
-            torus = construct(search, starts, _parameter(work.config, problem.system.scales))
+            own = problem.model.first_torus if problem.model and settings.start == "auto" else None
+            torus = construct(search, starts, _parameter(work.config, problem.system.scales), own)
     finally:
         work.summary |= {
             "attempts": search.attempts,

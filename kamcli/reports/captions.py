@@ -18,8 +18,13 @@ CAPTIONS = {
     ),
     "elements": Caption(
         "Secular evolution of the orbital elements",
-        "From direct integration of the secular model, on the Laplace plane. The pericentres are aligned at "
-        "ϖ₁ − ϖ₂ = 0°. An argument of pericentre ω is shown if it stays within half a turn.",
+        "From direct integration of the secular model, on the Laplace plane. A pair's pericentres are "
+        "aligned at ϖ₁ − ϖ₂ = 0°, and its arguments of pericentre ω are shown if they stay in half a turn.",
+    ),
+    "secular-modes": Caption(
+        "The planets that each mode moves",
+        "The amplitude of each mode's own line in each planet's eccentricity, and in its inclination to the "
+        "invariable plane.",
     ),
     "remainder": Caption(
         "Remainder of the Birkhoff normal form",
@@ -72,7 +77,8 @@ CAPTIONS = {
     "motion": Caption(
         "The motion in time",
         "From the torus's series (line) and by direct integration (circles), at the start and at the end of "
-        "the validation. Eight variables are shown at most, and angles less their uniform rotation.",
+        "the validation; for three or more planets, at its end. Eight variables are shown at most, and "
+        "angles less their uniform rotation.",
     ),
     "error": Caption(
         "Error of the torus in time",
@@ -99,7 +105,7 @@ CAPTIONS = {
         "grows in proportion to the time in chaos.",
     ),
     "three-body": Caption(
-        "The three-body problem over the torus",
+        "The real planets over the torus",
         "Osculating elements from REBOUND (circles), which hold the short-period terms that the secular "
         "torus (line) averages out. A shift in phase at the end shows the error of the model's frequencies.",
     ),

@@ -12,6 +12,7 @@ from kamcli.problems.work import Work
 from kamcli.tori import accuracy
 from kamcli.tori.islands import in_words, island_of_torus
 from kamcli.tori.search.advice import cure_after
+from kamcli.tori.search.by_own_series import brief_explanation
 from kamcli.tori.search.record import Options, Search
 from kamcli.tori.search.verdicts import explanation
 from kamcli.tori.torus import Torus
@@ -100,7 +101,8 @@ def _refusal(work: Work, torus: Torus, problem: str) -> NoTorusError:
     options = Options(size_request(work.config, "kolmogorov_nf"), time_budget=np.inf)
     search = Search(system, goal, options, work.watcher.progress, evidence=work.summary["evidence"].copy())
     work.summary["evidence"] = search.evidence
-    return explanation(search, Reason(problem, cure))
+    is_long = work.problem.model and work.problem.model.is_worth_describing
+    return (brief_explanation if is_long else explanation)(search, Reason(problem, cure))
 
 
 def _acceptance(torus: Torus, error: float, periods: int, work: Work) -> str:

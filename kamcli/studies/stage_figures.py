@@ -11,7 +11,16 @@ from kamcli.arrays import Array, under
 from kamcli.artifacts import Artifact
 from kamcli.dynamics.integrator import Trajectory, integrate, trajectory
 from kamcli.dynamics.sections import Section, crossings, natural_sections, neighbouring_orbits
-from kamcli.figures import convergence, histories, portraits, proof, real_motion, sections, sizes
+from kamcli.figures import (
+    convergence,
+    histories,
+    many_planets,
+    portraits,
+    proof,
+    real_motion,
+    sections,
+    sizes,
+)
 from kamcli.figures.notation import Notation
 from kamcli.planets.models.choice import coefficient_sizes
 from kamcli.planets.orbits.system import PlanetarySystem
@@ -81,7 +90,8 @@ class Subject:
             return None
         times = np.linspace(0, model.telling_span(), 2000)
         elements = model.elements(integrate(self.problem.system, model.initial, times))
-        return histories.secular_elements(self.notation, model.names, times, elements)
+        draw = (many_planets if len(model.names) > 2 else histories).secular_elements
+        return draw(self.notation, model.names, times, elements)
 
     def remainder(self) -> Figure | None:
         remainders, generators = (
@@ -184,10 +194,7 @@ class Subject:
             return None
         times, states = self.arrays["orbit_times"], self.arrays["orbit_integrated"]
         if model := self.problem.model:
-            samples = histories.Samples(times, model.elements(states))
-            return histories.overlaid_elements(
-                self.notation, model.names, self.torus, model.elements, samples
-            )
+            return self._overlaid_elements(histories.Samples(times, model.elements(states)))
         shown = self.problem.system.shown
         torus = replace(
             self.torus, coefficients=self.torus.coefficients[:, shown], winding=self.torus.winding[shown]
@@ -202,12 +209,29 @@ class Subject:
             self.notation, times, errors, self.artifact.settings[RESOLVED]["tolerance"]
         )
 
+    def _overlaid_elements(self, samples: histories.Samples) -> Figure:
+        model, torus = self.problem.model, self.torus
+        assert model and torus
+        if len(model.names) == 2:
+            return histories.overlaid_elements(self.notation, model.names, torus, model.elements, samples)
+        fastest = np.abs(torus.frequencies).max()
+        return many_planets.overlaid_elements(
+            self.notation, model.names, fastest, lambda times: model.elements(torus(times)), samples
+        )
+
     def three_body(self) -> Figure | None:
         run = under("nbody", self.arrays)
         if len(run.get("times", ())) < 2 or self.torus is None or (model := self.problem.model) is None:
             return None
-        samples = histories.Samples(run["times"], run, "three-body integration (osculating)")
-        return histories.overlaid_elements(self.notation, model.names, self.torus, model.elements, samples)
+        bodies = "three" if len(model.names) == 2 else "N"
+        label = f"{bodies}-body integration (osculating)"
+        return self._overlaid_elements(histories.Samples(run["times"], run, label))
+
+    def mode_amplitudes(self) -> Figure | None:
+        if not (modes := self.summary.get("modes")):
+            return None
+        rates = self.summary["frequencies_arcsec_per_yr"]
+        return many_planets.mode_amplitudes(self.summary["planets"], modes, rates)
 
     def distances(self) -> Figure | None:
         if not (compared := under("compared", self.arrays)):
@@ -254,6 +278,7 @@ FIGURES: dict[str, dict[str, Drawing]] = {
     "elliptic-nf": _SEARCH | {"periodic-orbit": Subject.periodic_orbit, "modes": Subject.modes},
     "kolmogorov-nf": _SEARCH,
     "validate": {
+        "secular-modes": Subject.mode_amplitudes,
         "sections": Subject.overlaid_sections,
         "projections": Subject.projections,
         "motion": Subject.overlaid_motion,

@@ -55,12 +55,15 @@ def _group_sum(
     total = basis.paired_sum(fast, group.values, degree, parity)
 
     values = _without_top_degree(group) if paper_truncation else group.values
-    stacked, weights = gradients(group, values), np.outer([1, -1, 1, -1], inverse) / group.actions[[0, 0, 1, 1], None]
+    stacked, weights = (
+        gradients(group, values),
+        np.outer([1, -1, 1, -1], inverse) / group.actions[[0, 0, 1, 1], None],
+    )
     return total + basis.paired_sum(stacked * weights.ravel(), stacked, degree, 1 - parity)
 
 
 def gradients(group: Perturbation, values: Array) -> Array:
-    """∂/∂X₁, ∂/∂X̄₁, ∂/∂X₂ and ∂/∂X̄₂, side by side. At fixed C the tilt depends on X through G = Λ(1 − XX̄/2)."""
+    """By X₁, X̄₁, X₂ and X̄₂, side by side. At fixed C the tilt depends on X through G = Λ(1 − XX̄/2)."""
     basis, through = group.basis, group.through_tilt(values)
     return np.hstack(
         [

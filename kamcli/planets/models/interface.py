@@ -4,7 +4,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, ClassVar, Self
 
-from kamcli.arrays import Array
+from kamcli.arrays import Array, Progress
 from kamcli.dynamics.system import HamiltonianSystem
 from kamcli.planets.orbits.system import PlanetarySystem
 from kamcli.records import PlanetaryMotion
@@ -57,6 +57,10 @@ class PlanetaryModel(ABC):
     def columns(self, states: Array) -> dict[str, Array]:
         """The columns of orbit.csv."""
         return dict(zip(self.hamiltonian_system().names, states.T, strict=True))
+
+    def first_torus(self, tolerance: float, progress: Progress) -> Torus | None:
+        """From series of its own, if it has any. They then take the place of the general Lie series."""
+        return None
 
     @abstractmethod
     def reported_basis(self, torus: Torus) -> Array:

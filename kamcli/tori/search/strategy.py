@@ -1,11 +1,13 @@
 """The whole search for a torus: Lie series first, then Newton's method, then the reason why not."""
 
+from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 
 import numpy as np
 
+from kamcli.arrays import Progress
 from kamcli.dynamics.modes import diagonalise
 from kamcli.dynamics.special_orbits import is_equilibrium
 from kamcli.dynamics.system import HamiltonianSystem
@@ -19,6 +21,7 @@ from kamcli.tori.search.advice import shortfall
 from kamcli.tori.search.by_continuation import Parameter, by_continuation
 from kamcli.tori.search.by_lie_series import Starts, lie_route
 from kamcli.tori.search.by_newton import from_orbit, own_goal, polish, polish_twice
+from kamcli.tori.search.by_own_series import from_own_series
 from kamcli.tori.search.record import OutOfTimeError, Search
 from kamcli.tori.search.verdicts import (
     ORBIT_LENGTHS,
@@ -36,14 +39,20 @@ _POINTS_PER_NEIGHBOURS_TERM = 10
 """For each angle. A torus that needs more is not much like its neighbour."""
 
 
-def construct(search: Search, starts: Starts, parameter: Parameter | None = None) -> Torus:
+OwnSeries = Callable[[float, Progress], Torus | None]
+"""From a tolerance to the torus of a model's own series, if it has any."""
+
+
+def construct(
+    search: Search, starts: Starts, parameter: Parameter | None = None, own: OwnSeries | None = None
+) -> Torus:
     """The best torus found. It may miss the tolerance by a little: that is for validation to judge."""
     if search.goal.kind == "frequencies":
         rule_out_resonance(search.goal.values)
     if search.goal.kind == "point" and is_equilibrium(search.system, search.goal.values):
         return _equilibrium(search)
     try:
-        _try_methods(search, starts, parameter)
+        _try_methods(search, starts, parameter, own)
         if not search.is_done and not _is_worth_keeping(search):
             raise explanation(search, shortfall(search))
     except OutOfTimeError:
@@ -91,10 +100,13 @@ def _is_worth_keeping(search: Search) -> bool:
     return search.error < search.options.worth_keeping
 
 
-def _try_methods(search: Search, starts: Starts, parameter: Parameter | None) -> None:
+def _try_methods(search: Search, starts: Starts, parameter: Parameter | None, own: OwnSeries | None) -> None:
     method, is_point = search.options.method, search.goal.kind == "point"
     if is_point:
         rule_out_chaos(search, ORBIT_LENGTHS[0] // 2)
+    if own and (first := own(search.options.tolerance, search.progress)):
+        from_own_series(search, first)
+        return
     if method != "newton" or not is_point:
         lie_route(search, starts)
     if method == "lie":

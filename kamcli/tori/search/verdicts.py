@@ -133,9 +133,14 @@ def explanation(search: Search, problem: Reason) -> NoTorusError:
         lines = _rule_out_locking(search, problem)
     except NoTorusError as failure:
         return failure
-    found = search.evidence["indicators"]
     if lines.all() and (harmonic := resonance(lines, _NEARBY)) and np.abs(harmonic).sum() > 3:
         problem = problem.after(f"it lies next to the resonance {harmonic} of its main lines, and")
+    return regular_or_undecided(search, problem)
+
+
+def regular_or_undecided(search: Search, problem: Reason) -> NoTorusError:
+    """The verdict on an orbit that the indicators have not found chaotic."""
+    found = search.evidence["indicators"]
     if found["megno"] > 3:
         opening = (
             f"the orbit is neither clearly regular nor clearly chaotic (MEGNO {found['megno']:.1f}), and"

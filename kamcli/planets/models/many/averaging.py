@@ -64,11 +64,15 @@ class PairTerms:
         return Coupling(tuple(self.planets[::-1]), exponents, signs * whole[rows]).folded()
 
 
-def order_one(system: PlanetarySystem, actions: Array, truncations: Mapping[Pair, Truncation]) -> list[PairTerms]:
+def order_one(
+    system: PlanetarySystem, actions: Array, truncations: Mapping[Pair, Truncation]
+) -> list[PairTerms]:
     pairs = []
     for pair, truncation in truncations.items():
         basis = basis_of(truncation.degree // 2 * 2)
-        mean = expand_perturbation(subsystem(system, *pair), actions[list(pair)], basis.degree, harmonics_up_to(0, 0))
+        mean = expand_perturbation(
+            subsystem(system, *pair), actions[list(pair)], basis.degree, harmonics_up_to(0, 0)
+        )
         pairs.append(PairTerms(list(pair), truncation, basis, mean.values[:, 0], *np.zeros((3, len(basis)))))
     return pairs
 
@@ -86,7 +90,9 @@ def nearby_commensurabilities(
 ) -> list[Commensurability]:
     """Counted from a node, a pericentre turns about twice as fast."""
     pair = terms.planets
-    return commensurabilities(subsystem(system, *pair), rings.pair(*pair), mean_motions[pair], 2 * rates[pair])
+    return commensurabilities(
+        subsystem(system, *pair), rings.pair(*pair), mean_motions[pair], 2 * rates[pair]
+    )
 
 
 def add_higher_orders(
@@ -105,15 +111,25 @@ def add_higher_orders(
     for done, terms in enumerate(pairs):
         progress("Order two in the masses", done, len(pairs))
         slow.append(_add_fast_harmonics(system, terms, rings.actions, mean_motions[terms.planets]))
-    for terms, harmonics, precessions in zip(pairs, slow, _precessions(system, pairs, rings.actions), strict=True):
+    # Those of the first order add to the linear precessions, which the divisors of the others then feel.
+    for is_first in (True, False):
+        linear = _precessions(system, pairs, rings.actions)
+        for terms, harmonics, precessions in zip(pairs, slow, linear, strict=True):
+            chosen = harmonics.select(
+                np.flatnonzero((np.abs(harmonics.harmonics.sum(axis=1)) <= 1) == is_first)
+            )
+            found = precessing_order_two(chosen, mean_motions[terms.planets], precessions)
+            terms.second += found[: len(terms.basis)]
+    for terms in pairs:
         own = mean_motions[terms.planets]
-        terms.second += precessing_order_two(harmonics, own, precessions)[: len(terms.basis)]
         share = terms.gauge(rings).shares(terms.second, rates[terms.planets]).max()
         wanted = max((degree for degree, least in _CLOSE.items() if share > least), default=0)
         if degree := min(wanted, terms.basis.degree - 2):
             limit = min(terms.truncation.harmonics, _THIRD_HARMONICS)
             averaged = _averaged(terms, harmonics_up_to(limit, highest_order(degree)), own)
-            third = order_three(subsystem(system, *terms.planets), harmonics.actions, own, degree, averaged)
+            third = order_three(
+                subsystem(system, *terms.planets), rings.actions[terms.planets], own, degree, averaged
+            )
             terms.third[: len(third)] = third
     progress("Order two in the masses", len(pairs), len(pairs))
     degree = min(terms.basis.degree for terms in pairs)

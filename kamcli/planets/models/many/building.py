@@ -58,11 +58,17 @@ def averaged(
 ) -> tuple[ManyPlanetModel, list[PairTerms]]:
     """The model, not yet assessed. Terms that do not matter along `motion` are dropped."""
     mass_order, elements, divisors = choices
-    rings = mean_state(system, mass_order).rings if elements == "mean" else rings_with(osculating_elements(system))
+    rings = (
+        mean_state(system, mass_order).rings
+        if elements == "mean"
+        else rings_with(osculating_elements(system))
+    )
     pairs, couplings = order_one(system, rings.actions, truncations), []
     if mass_order == 2:
         is_perturbed = divisors == "perturbed"
-        mean_motions = mean_state(system, 2).mean_motions if is_perturbed else system.mean_motions(rings.actions)
+        mean_motions = (
+            mean_state(system, 2).mean_motions if is_perturbed else system.mean_motions(rings.actions)
+        )
         couplings = add_higher_orders(system, pairs, rings, mean_motions, progress)
     couplings = [*(terms.coupling() for terms in pairs), *couplings]
     kept = pruned(couplings, motion, planet_rates(system, pairs, rings)) if motion else tuple(couplings)
@@ -137,7 +143,9 @@ def _findings(model: ManyPlanetModel, pairs: list[PairTerms], assessment: Assess
         )
     return {
         "divisor_mean_motions": mean_state(system, 2).mean_motions.tolist(),
-        "pairs_at_order_three": [[system.names[j] for j in terms.planets] for terms in pairs if terms.third.any()],
+        "pairs_at_order_three": [
+            [system.names[j] for j in terms.planets] for terms in pairs if terms.third.any()
+        ],
         "model_error_parts": assessment.parts,
         "nearest_commensurability": nearest
         and f"{nearest.name} of {' and '.join(system.names[planet] for planet in nearest.planets)}",

@@ -46,7 +46,9 @@ class _Differentiated(NamedTuple):
         return self._replace(harmonics=self.harmonics[columns], tables=self.tables.take(columns, axis=2))
 
 
-def _generator(h: Perturbation, mean_motions: Array, precessions: Precessions | None = None) -> _Differentiated:
+def _generator(
+    h: Perturbation, mean_motions: Array, precessions: Precessions | None = None
+) -> _Differentiated:
     """iχ = h/(k·n), whose divisors depend on L too."""
     k, divisors = h.harmonics, h.harmonics @ mean_motions
     values, slopes = (

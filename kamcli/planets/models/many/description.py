@@ -16,6 +16,7 @@ _MOVED = 0.25
 """A mode moves a planet if it gives it this share of the largest amplitude that it gives any."""
 _TERMS_FOR_RANGES, _FIRST_SAMPLES, _CLIMBING_SAMPLES = 2000, 2048, 40
 _CLIMBING_STEPS = np.geomspace(1.0, 0.01, 14)
+_RANGED = ("e", "inclination")
 _LISTED_BY_ORDER = {2: 1, 4: 3, 6: 2}
 
 
@@ -58,7 +59,9 @@ def participation(
         if line:
             count = len(line.amplitudes)
             is_alike = (np.arange(count) < len(planets)) == (mode < len(planets))
-            shape = np.abs(modes.shapes[:, :count] @ (line.amplitudes @ modes.vectors[:count, :count] * is_alike))
+            shape = np.abs(
+                modes.shapes[:, :count] @ (line.amplitudes @ modes.vectors[:count, :count] * is_alike)
+            )
         moved = [planets[j] for j in np.argsort(-shape) if shape[j] >= _MOVED * shape.max()]
         amplitudes = (shape if name.startswith("g") else np.degrees(shape)) * bool(line)
         found[name] = SecularMode(planets=moved, amplitudes=amplitudes.tolist())
@@ -68,7 +71,7 @@ def participation(
 def ranges(torus: Torus, elements: Callable[[Array], dict[str, Array]]) -> dict[str, list[float]]:
     """Of each e and i. Random angles miss the extremes of many modes, so the best ones climb on."""
     torus, random = torus.strongest(_TERMS_FOR_RANGES), np.random.default_rng(0)
-    names = [name for name in elements(torus(np.zeros(1))) if name.startswith(("e", "inclination"))]
+    names = [name for name in elements(torus(np.zeros(1))) if name.startswith(_RANGED)]
 
     def heights(angles: Array) -> Array:
         """Each element and its negative, as [goal, point]."""
@@ -83,15 +86,25 @@ def ranges(torus: Torus, elements: Callable[[Array], dict[str, Array]]) -> dict[
     return dict(zip(names, extremes.tolist(), strict=True))
 
 
+def sampled_ranges(elements: dict[str, Array]) -> dict[str, list[float]]:
+    return {
+        name: [float(values.min()), float(values.max())]
+        for name, values in elements.items()
+        if name.startswith(_RANGED)
+    }
+
+
 def nearest_resonances(names: Sequence[str], rates: Array) -> list[SecularResonance]:
-    """Of each order. By d'Alembert's rules a combination's multiples sum to zero, those of s to an even number."""
+    """Of each order. By d'Alembert's rules the multiples sum to zero, and those of s to an even number."""
     is_nodal, found = np.char.startswith(names, "s"), []
     for order, listed in _LISTED_BY_ORDER.items():
         choices = np.array(list(combinations_with_replacement(range(len(names)), order // 2)))
         halves = np.eye(len(names), dtype=np.int8)[choices].sum(axis=1, dtype=np.int8)
         first, second = np.triu_indices(len(halves), 1)
         vectors = halves[first] - halves[second]
-        vectors = vectors[(np.abs(vectors).sum(axis=1) == order) & (vectors[:, is_nodal].sum(axis=1) % 2 == 0)]
+        vectors = vectors[
+            (np.abs(vectors).sum(axis=1) == order) & (vectors[:, is_nodal].sum(axis=1) % 2 == 0)
+        ]
         # A multiple of a shorter combination is nothing new, unless the rules forbid that one.
         factors = np.gcd.reduce(vectors, axis=1)
         vectors = vectors[(factors == 1) | (vectors[:, is_nodal].sum(axis=1) // factors % 2 == 1)]

@@ -50,7 +50,9 @@ def assess(model: ManyPlanetModel, pairs: list[PairTerms], mean: MeanState, stat
         last_of_second = gauge.shares_by_degree(terms.second, own)[:, -1]
         parts["degree"][pair] += last * ratio / (1.1 - ratio) + _LAST_DEGREE_OF_ORDER_TWO * last_of_second
         parts["harmonics"][pair] += gauge.shares(terms.last_harmonics, own)
-        second[pair] += gauge.shares(terms.second, own) * (_AFTER_ORDER_THREE**0.5 if terms.third.any() else 1)
+        second[pair] += gauge.shares(terms.second, own) * (
+            _AFTER_ORDER_THREE**0.5 if terms.third.any() else 1
+        )
         parts["masses"][pair] += _AFTER_ORDER_THREE * gauge.shares(terms.third, own)
         costs = _resonance_costs(model, terms, mean, states, rates)
         pulls = gauge.rates(terms.first) / own
@@ -72,19 +74,23 @@ def _resonance_costs(
 ) -> dict[str, float]:
     """Each is judged as a pendulum at a few points of the motion, and for the doubt about its divisor."""
     probes = [rings_at(model.actions, state) for state in states[1 : 1 + _PROBES]]
-    found = [nearby_commensurabilities(model.system, terms, rings, mean.mean_motions, rates) for rings in probes]
+    found = [
+        nearby_commensurabilities(model.system, terms, rings, mean.mean_motions, rates) for rings in probes
+    ]
     costs: dict[str, float] = defaultdict(float)
     for item in (item for items in (terms.nearby, *found) for item in items):
         weight = _LEFT_OUT
         if terms.includes(item):
-            doubt, divisor = np.abs([part[terms.planets] @ [item.inner, -item.outer] for part in (mean.doubts, mean.mean_motions)])
+            doubt, divisor = np.abs(
+                [part[terms.planets] @ [item.inner, -item.outer] for part in (mean.doubts, mean.mean_motions)]
+            )
             weight = _AVERAGED * min(item.nearness, 1.0) + min(doubt / divisor, _LEFT_OUT)
         costs[item.name] += item.effect * weight / (1 + _PROBES)
     return costs
 
 
 def _fixed_equator_error(model: ManyPlanetModel) -> float:
-    """Of the s, by linear theory. The model keeps the angular momentum on the star's axis, but J₂ turns it."""
+    """Of the s, by linear theory. The model ties the angular momentum to the star's axis; J₂ turns it."""
     count, roots = len(model.actions), np.sqrt(model.actions)
     rates, vectors = model.modes.rates[count:], roots[:, None] * model.modes.shapes[:, count:]
     axis, oblate = roots / np.linalg.norm(roots), -oblate_precessions(model.system, model.actions)

@@ -101,11 +101,13 @@ def secular_system(
     system: PlanetarySystem, actions: Array, couplings: Sequence[Coupling], is_coplanar: bool
 ) -> HamiltonianSystem:
     graph, names = Graph(), pair_names(len(actions), is_coplanar)
-    pairs = [Symbol(graph, graph.variable(2 * j), graph.variable(2 * j + 1)).conjugate() for j in range(len(names))]
+    pairs = [
+        Symbol(graph, graph.variable(2 * j), graph.variable(2 * j + 1)).conjugate() for j in range(len(names))
+    ]
     rings = rings_of(actions, pairs)
     parts = star_energies(system, rings)
     for coupling in couplings:
-        level = ~coupling.exponents.reshape(len(coupling.exponents), -1, 2)[:, 2::2].any(axis=(1, 2))
+        level = coupling.exponents.reshape(len(coupling.exponents), -1, 2)[:, 2::2].sum(axis=(1, 2)) == 0
         parts.append(_polynomial(graph, coupling.only(level) if is_coplanar else coupling, rings))
     return HamiltonianSystem(Expression(graph, graph.total([part.node for part in parts])), names)
 

@@ -93,7 +93,9 @@ class _Solver:
         """Of the invariance equation, or the miss of the initial point if that is larger."""
         torus, angles = self.torus(series), sample_angles(self.count, _PROBES)
         field = self.system.field(torus.at(angles))
-        error, size = (np.abs(self.modes.amplitudes(x)) * self.weights for x in (field - torus.velocities(angles), field))
+        error, size = (
+            np.abs(self.modes.amplitudes(x)) * self.weights for x in (field - torus.velocities(angles), field)
+        )
         return float(np.nan_to_num(np.max([error.max() / size.max(), self._miss(series)]), nan=np.inf))
 
     def _miss(self, series: _Series) -> float:
@@ -146,12 +148,16 @@ class _Solver:
             if error < least:
                 best, least = current, error
             divisors = rates - frequencies[:, None]
-            softening = _SOFTENING * ((harmonics != 0) * np.abs(frequencies - self.modes.rates[own])).max(axis=1)
+            softening = _SOFTENING * ((harmonics != 0) * np.abs(frequencies - self.modes.rates[own])).max(
+                axis=1
+            )
             corrected = terms + errors * divisors / (divisors**2 + softening**2 + 1e-300)
             images.append(np.append(*self._through_start(harmonics, corrected, phases)))
             steps.append((images[-1] - np.append(terms, phases)) * scales)
             changes = np.diff(steps, axis=0)
-            mixed = images[-1] - np.linalg.lstsq(changes @ changes.T, changes @ steps[-1])[0] @ np.diff(images, axis=0)
+            mixed = images[-1] - np.linalg.lstsq(changes @ changes.T, changes @ steps[-1])[0] @ np.diff(
+                images, axis=0
+            )
             terms, phases = mixed[: -self.count].reshape(terms.shape), mixed[-self.count :]
         return best
 

@@ -157,11 +157,16 @@ def _checked(system: PlanetarySystem, elements: Array) -> Rings:
 class _Run:
     """The planets from `first` outwards, around t = 0. Those inside it join the star."""
 
-    def __init__(self, whole: PlanetarySystem, first: int, width: float, period: float, slowest: float) -> None:
+    def __init__(
+        self, whole: PlanetarySystem, first: int, width: float, period: float, slowest: float
+    ) -> None:
         star_mass = whole.star_mass + whole.masses[:first].sum()
         system = replace(whole, star_mass=star_mass, planets=whole.planets[first:])
         positions, momenta = upright_state(whole)
-        positions, momenta = positions[first:] - whole.masses[:first] @ positions[:first] / star_mass, momenta[first:]
+        positions, momenta = (
+            positions[first:] - whole.masses[:first] @ positions[:first] / star_mass,
+            momenta[first:],
+        )
         orbits = _REACH * width / period
         times = np.linspace(0, _REACH * width, int(_SAMPLES_PER_ORBIT * orbits))
         equations, steps = _equations(system), int(_MOST_STEPS_PER_ORBIT * orbits)

@@ -18,17 +18,19 @@ from kamcli.planets.models.many.modes import Modes, Survey
 from kamcli.planets.models.many.rings import rings_at
 from kamcli.planets.orbits.system import PlanetarySystem
 from kamcli.planets.units import ARCSECONDS_PER_RADIAN
-from kamcli.tori import accuracy
 from kamcli.tori.frequency_bases import natural_basis
 from kamcli.tori.torus import Torus
 
 _TRUSTED_RESIDUAL = 1e-4
 """The frequencies of a poorer torus may be off by more than the model is, so its rates are measured."""
-_MEASURING_STEPS = 8000
+_MEASURING_ROWS, _STEPS = 8e7, (2000, 8000)
+"""Steps times the rows of the vector field's program, for that measurement: some five seconds."""
 _SLOW_TURNS_SHOWN, _MOST_FAST_TURNS_SHOWN = 2, 25
 _PLANET_COLUMNS = ["centre", "first", "second"]
 _POWER_COLUMNS = [
-    f"{name}{bar}" for name in ("X", "X_first", "zeta_first", "X_second", "zeta_second") for bar in ("", "_bar")
+    f"{name}{bar}"
+    for name in ("X", "X_first", "zeta_first", "X_second", "zeta_second")
+    for bar in ("", "_bar")
 ]
 
 
@@ -87,19 +89,26 @@ class ManyPlanetModel(PlanetaryModel):
     def describe(self, torus: Torus) -> description.ManyMotion:
         """A mode that is not excited has the rate of a very small oscillation."""
         modes, lines = self.modes, self.modes.lines_of(torus)
-        is_trusted = accuracy.residual(self.hamiltonian_system(), torus) < _TRUSTED_RESIDUAL
+        is_trusted = modes.residual(self.hamiltonian_system(), torus) < _TRUSTED_RESIDUAL
+        ranges = description.ranges(torus, self.elements) if is_trusted else {}
         rates = np.array([line.harmonic @ torus.frequencies if line else 0.0 for line in lines])
         if (unknown := np.array([not (line and is_trusted) for line in lines])).any():
-            rates[unknown] = self.survey(_MEASURING_STEPS).rates()[unknown]
+            survey = self.survey(int(np.clip(_MEASURING_ROWS / len(self._spatial.field_tape.code), *_STEPS)))
+            rates[unknown] = survey.rates()[unknown]
+            ranges = ranges or self._surveyed_ranges(survey)
         count = len(self.initial) // 2
         return description.rates_and_periods(modes.names, rates) | {
             "planets": self.names,
             "regime": None,
             "rates_from": "torus" if is_trusted else "integration",
             "modes": description.participation(self.names, modes, lines),
-            "ranges": description.ranges(torus, self.elements),
+            "ranges": ranges,
             "secular_resonances": description.nearest_resonances(modes.names[:count], rates[:count]),
         }
+
+    def _surveyed_ranges(self, survey: Survey) -> dict[str, list[float]]:
+        states = np.vstack([self.state, survey.states, survey.spread(len(survey.states))])
+        return description.sampled_ranges(self.elements(states[:, : len(self.initial)]))
 
     def telling_span(self) -> float:
         rates = np.abs(self.modes.rates)
@@ -150,8 +159,12 @@ class ManyPlanetModel(PlanetaryModel):
     @classmethod
     def from_arrays(cls, arrays: Mapping[str, Array]) -> "ManyPlanetModel":
         table, couplings = arrays["couplings"].astype(int), []
-        for rows in np.split(np.arange(len(table)), np.flatnonzero(np.diff(table[:, :3], axis=0).any(axis=1)) + 1):
+        for rows in np.split(
+            np.arange(len(table)), np.flatnonzero(np.diff(table[:, :3], axis=0).any(axis=1)) + 1
+        ):
             planets = tuple(planet - 1 for planet in table[rows[0], :3].tolist() if planet)
-            couplings.append(Coupling(planets, table[rows, 3 : 4 * len(planets) + 1], arrays["coefficients"][rows]))
+            couplings.append(
+                Coupling(planets, table[rows, 3 : 4 * len(planets) + 1], arrays["coefficients"][rows])
+            )
         system, report = PlanetarySystem.from_arrays(arrays), json.loads(str(arrays["report"]))
         return cls(system, arrays["actions"], arrays["state"], tuple(couplings), report)

@@ -19,7 +19,7 @@ _LINEAR = 1e-8
 """At this amplitude the terms beyond linear theory are round-off."""
 _SEED = 1e-5
 """A mode gets at least this amplitude in an integration, so that it shows its rate and any instability."""
-_AVERAGING_POINTS = 4096
+_AVERAGING_POINTS, _PROBES = 4096, 512
 _COVERED_TURNS, _RESOLVED_TURNS = 1, 4
 _LINES_PER_MODE = 4
 _ABSENT = 1e-13
@@ -83,6 +83,16 @@ class Modes:
     def seeded(self, state: Array) -> Array:
         amplitudes, least = self.amplitudes(state), _SEED / self.units
         return self.states(np.where(np.abs(amplitudes) < least, least, amplitudes))
+
+    def residual(self, system: HamiltonianSystem, torus: Torus) -> float:
+        """Of the invariance equation, in e and i, so that a light planet counts as much as a heavy one."""
+        angles = sample_angles(torus.dimension, _PROBES)
+        field = system.field(torus.at(angles))
+        error, size = (
+            (np.abs(self.amplitudes(x)) * self.units[: system.pairs]).max()
+            for x in (field - torus.velocities(angles), field)
+        )
+        return float(np.nan_to_num(error / (size or 1.0), nan=np.inf))
 
     def lines_of(self, torus: Torus) -> list[TorusLine | None]:
         """For each mode, the strongest line of its z that no other mode has more right to."""

@@ -60,7 +60,9 @@ class _Orbit:
         in_plane = np.array(plane_motion(eccentricity(poincare), np.angle(poincare), anomalies))
         (axis,) = alone.axes(action.real)
         units = np.array([axis, action.real / axis])[:, None, None]
-        self.positions, self.momenta = state = units * (in_plane[..., None] * _plane_axes(leaning).conj()).real
+        self.positions, self.momenta = state = (
+            units * (in_plane[..., None] * _plane_axes(leaning).conj()).real
+        )
         nudges = _STEP * units[..., None] * np.eye(6).reshape(6, 2, 3).swapaxes(0, 1)[:, :, None]
         ahead, behind = (
             elements_of(alone, *(state[:, None] + sign * nudges)[..., None, :])[..., 0] for sign in (1, -1)

@@ -146,6 +146,9 @@ def state_of(rings: Rings) -> Array:
         action = size * own * (gap @ gap) / (size + own + np.linalg.norm(inside + own * poles[-1]))
         pairs.append(np.sqrt(2 * action) * np.exp(1j * np.arctan2(gap[1], gap[0])))
         of_inside, of_own = _leanings(size, own, pairs[-1])
-        frames[: planet + 1] = [*(f.seen_from(of_inside) for f in frames[:planet]), frames[planet].seen_from(of_own)]
+        frames[: planet + 1] = [
+            *(f.seen_from(of_inside) for f in frames[:planet]),
+            frames[planet].seen_from(of_own),
+        ]
     twists = np.array([frame.split()[0] for frame in frames])
     return real_states(np.append(np.sqrt(rings.actions) * rings.poincare * twists, pairs[::-1]))

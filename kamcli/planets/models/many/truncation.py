@@ -69,7 +69,10 @@ class ManyExpansion:
             "degree": max(cut.degree for cut in self.truncations.values()),
             "harmonics": max(cut.harmonics for cut in self.truncations.values()),
             "pairs": [
-                {"planets": [system.names[i], system.names[j]], "period_ratio": mean_motions[i] / mean_motions[j]}
+                {
+                    "planets": [system.names[i], system.names[j]],
+                    "period_ratio": mean_motions[i] / mean_motions[j],
+                }
                 | cut._asdict()
                 for (i, j), cut in self.truncations.items()
             ],
@@ -109,7 +112,9 @@ def scouted_motion(system: PlanetarySystem) -> Rings:
         return rings_at(rings.actions, model.state[None])
 
 
-def expand(system: PlanetarySystem, degree: int | None, harmonics: int | None, progress: Progress) -> ManyExpansion:
+def expand(
+    system: PlanetarySystem, degree: int | None, harmonics: int | None, progress: Progress
+) -> ManyExpansion:
     """A degree or a number of harmonics that is given holds for all pairs."""
     axes = system.axes(rings_with(osculating_elements(system)).actions)
     ratio = float((axes[:-1] / axes[1:]).max())
@@ -137,7 +142,9 @@ def automatic_truncations(system: PlanetarySystem, degree: int | None) -> dict[P
         ]
         # A harmonic of order q enters at degree 2q, and takes two more for each digit that it is to have.
         degrees = [2 * (item.order + int(math.log10(item.effect / _LEAST_EFFECT))) for item in needed]
-        degrees += map(_enough_degree, terms.gauge(motion).shares_by_degree(terms.first, rates[terms.planets]))
+        degrees += map(
+            _enough_degree, terms.gauge(motion).shares_by_degree(terms.first, rates[terms.planets])
+        )
         own = degree or min(max(degrees), HIGHEST_DEGREE)
         reached = [item.inner + item.outer + 2 for item in needed if item.order <= highest_order(own)]
         enough = enough_harmonics(subsystem(system, *pair), motion.pair(*pair), own)
