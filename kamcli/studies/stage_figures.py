@@ -187,6 +187,8 @@ class Subject:
         """In place of a section, which needs two degrees of freedom and two angles."""
         if (torus := self.torus) is None or torus.dimension == self.problem.system.pairs == 2:
             return None
+        if "modes" in self.summary:  # The elements of many planets say more than their canonical pairs.
+            return None
         return self._portraits(*self._motions(torus, self.arrays["orbit_integrated"][0]))
 
     def overlaid_motion(self) -> Figure | None:
