@@ -39,7 +39,8 @@ def test_coplanar_planets_have_an_angle_each():
 
 
 def test_a_tolerance_out_of_reach_still_gives_the_rates():
-    summary = study("three-giants", *COPLANAR, "kolmogorov_nf={method: lie, tolerance: 1e-14}")["last"].summary
+    too_fine = "kolmogorov_nf={method: lie, tolerance: 1e-14}"
+    summary = study("three-giants", *COPLANAR, too_fine)["last"].summary
     assert summary["verdict"] == "unconverged"
     assert "looks regular" in summary["reason"]
     rates = study("three-giants", *COPLANAR)["last"].summary["frequencies_arcsec_per_yr"]
