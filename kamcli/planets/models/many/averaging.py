@@ -23,8 +23,8 @@ from kamcli.planets.orbits.system import PlanetarySystem
 
 Pair = tuple[int, int]
 
-_SLOW = 0.6
-"""A divisor under this share of the outer mean motion gets the precessions."""
+_SLOW = 2.0
+"""A divisor under this many times the outer mean motion gets the precessions."""
 _CLOSE = {4: 0.01, 6: 0.05}
 """A pair gets order three to this degree if order two changes a planet's rate by more than this share."""
 _THIRD_HARMONICS = 24
