@@ -4,6 +4,7 @@ import json
 import sys
 import time
 from collections import defaultdict
+from functools import partial
 
 import numpy as np
 import rebound
@@ -27,6 +28,25 @@ def secular() -> dict[str, float]:
     return {"seconds": time.process_time() - start}
 
 
+def outer_planets(degree: int) -> dict[str, float]:
+    """At order one in the masses."""
+    simulation = rebound.Simulation()
+    simulation.G = 4 * np.pi**2
+    simulation.add(m=1)
+    for mass, a, e, *angles in (
+        (1, 5.2043, 0.0488, 275.07, 1.305, 100.49),
+        (0.2994, 9.582, 0.0557, 336.01, 2.485, 113.64),
+        (0.04573, 19.229, 0.0444, 96.54, 0.773, 73.99),
+        (0.05395, 30.104, 0.0112, 265.65, 1.768, 131.79),
+    ):
+        named = dict(zip(("omega", "inc", "Omega"), np.radians(angles), strict=True))
+        simulation.add(m=mass * JUPITER_MASS, a=a, e=e, **named)
+    simulation.move_to_com()
+    start = time.process_time()
+    SecularSystemSimulation.from_Simulation(simulation, dtFraction=0.05, max_order=degree)
+    return {"seconds": time.process_time() - start}
+
+
 def birkhoff() -> dict[str, float]:
     """Hénon-Heiles to degree 16, keeping the 1:1 resonance, with q = (z + z̄)/√2."""
 
@@ -43,4 +63,5 @@ def birkhoff() -> dict[str, float]:
 
 
 if __name__ == "__main__":
-    print(json.dumps({"secular": secular, "birkhoff": birkhoff}[sys.argv[1]]()))
+    jobs = {f"outer-planets-{degree}": partial(outer_planets, degree) for degree in (4, 6)}
+    print(json.dumps((jobs | {"secular": secular, "birkhoff": birkhoff})[sys.argv[1]]()))

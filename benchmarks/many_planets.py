@@ -98,11 +98,8 @@ def main() -> None:
             judged += " EXCEEDED" * bool(worst > 3 * foretold + 5e-5)
         judged += " FALSE TORUS" * (verdict == "torus" and real.kind != "regular")
         counts[verdict, real.kind] += 1
-        print(
-            f"{star:21} {len(section['planets'])} {verdict:13} {real.kind:9} {summary['seconds']:4.0f} s {judged}"
-            f"\n    {summary['reason']}",
-            flush=True,
-        )
+        outcome = f"{verdict:13} {real.kind:9} {summary['seconds']:4.0f} s {judged}"
+        print(f"{star:21} {len(section['planets'])} {outcome}\n    {summary['reason']}", flush=True)
     for (verdict, kind), count in sorted(counts.items()):
         print(f"{count:3} {verdict}, and {kind} by REBOUND")
 
