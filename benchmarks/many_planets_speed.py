@@ -2,6 +2,7 @@
 
 import argparse
 import time
+from itertools import product
 from pathlib import Path
 
 import yaml
@@ -19,13 +20,15 @@ _HARMONICS = 22
 """What Jupiter and Saturn get by default. Here all pairs get as many."""
 
 
-def seconds(system: PlanetarySystem, degree: int, mass_order: int) -> float:
-    """From the elements to a vector field that can be integrated, without the estimate of its error."""
+def seconds(system: PlanetarySystem, degree: int, mass_order: int, is_whole: bool) -> float:
+    """For the terms alone, or with mean elements and the vector field. No error is estimated."""
     mean_state.cache_clear()
     start = time.process_time()
     truncations = expand(system, degree, _HARMONICS, no_progress).truncations
-    model, _ = averaged(system, truncations, (mass_order, "mean", "perturbed"))
-    model.hamiltonian_system().field(model.initial)
+    elements, divisors = ("mean", "perturbed") if is_whole else ("osculating", "keplerian")
+    model, _ = averaged(system, truncations, (mass_order, elements, divisors))
+    if is_whole:
+        model.hamiltonian_system().field(model.initial)
     return time.process_time() - start
 
 
@@ -35,12 +38,17 @@ def main() -> None:
     python = parser.parse_args().celmech_python or installed_celmech()
     config = yaml.safe_load((ROOT / "configs" / "outer-planets.yaml").read_text(encoding="utf-8"))
     system = PlanetarySystem.from_mapping(config["system"])
-    print("| Degree | celmech, order one | Order one | Order two |\n" + "|---" * 4 + "|")
+    print(
+        "| Degree | celmech, order one | Order one: terms | whole | Order two: terms | whole |\n"
+        + "|---" * 6
+        + "|"
+    )
     for degree in (4, 6):
         theirs = on_one_core(python, "celmech_jobs.py", f"outer-planets-{degree}")["seconds"]
         with threadpool_limits(1):
-            ours = [min(seconds(system, degree, order) for _ in range(2)) for order in (1, 2)]
-        cells = " | ".join(f"{own:.2g} s, {theirs / own:.2g} × as fast" for own in ours)
+            jobs = product((1, 2), (False, True))
+            ours = [min(seconds(system, degree, *job) for _ in range(2)) for job in jobs]
+        cells = " | ".join(f"{own:.2g} s, {theirs / own:.3g} ×" for own in ours)
         print(f"| {degree} | {theirs:.3g} s | {cells} |", flush=True)
 
 
