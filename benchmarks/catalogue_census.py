@@ -1,47 +1,53 @@
-"""Verdicts on every system of a table with the columns name,m0,m1,a1,e1,w1,m2,a2,e2,w2, at 10 degrees."""
+"""Every pair of a table at 10 degrees: the model's own verdict and its cost, then the default verdict."""
 
-import argparse
-import csv
-import time
+import statistics
+import sys
 from collections import Counter
-from concurrent.futures import ProcessPoolExecutor
-from pathlib import Path
+from collections.abc import Mapping
 
-from kamcli.config import config_from_mapping
-from kamcli.errors import InputError
-from kamcli.studies.chain import run_in_memory
-
-
-def is_benign(row: dict[str, str]) -> bool:
-    """A period ratio above 5, and both eccentricities at most 0.3."""
-    inner, outer = sorted(float(row[key]) for key in ("a1", "a2"))
-    return (outer / inner) ** 1.5 > 5 and max(float(row["e1"]), float(row["e2"])) <= 0.3
+from measuring import on_one_core
+from pair_studies import Study, by_model_alone, census_parser, studied
+from pairs import System, cached, catalogued, period_ratio
 
 
-def verdict(row: dict[str, str]) -> tuple[str, str, float]:
-    started = time.process_time()
-    keys = {"min_mass": "m", "a": "a", "e": "e", "omega": "w"}
-    planets = [{"name": j} | {key: row[column + j] for key, column in keys.items()} for j in "12"]
-    system = {"star_mass": row["m0"], "mutual_inclination": 10, "planets": planets}
-    try:
-        summary = run_in_memory(config_from_mapping({"name": "census", "system": system}))[-1].summary
-    except InputError as error:
-        summary = {"verdict": "refused", "reason": str(error)}
-    return summary["verdict"], summary["reason"], time.process_time() - started
+def is_benign(system: System) -> bool:
+    return period_ratio(system) > 5 and max(planet["e"] for planet in system["planets"]) <= 0.3
+
+
+def outcome(study: Study) -> str:
+    detail = study["established"] if study["verdict"] == "torus" else study["cause"] or study["established"]
+    return f"`{study['verdict']}`" + (f": {detail}" if detail else "")
+
+
+def report(title: str, studies: Mapping[str, Study], systems: Mapping[str, System], baseline: float) -> None:
+    counts = Counter(map(outcome, studies.values()))
+    benign = Counter(outcome(study) for name, study in studies.items() if is_benign(systems[name]))
+    print(f"\n| {title} | All {len(studies)} | Period ratio above 5, both e ≤ 0.3 |\n|---|---|---|")
+    for label, count in counts.most_common():
+        print(f"| {label} | {count} | {benign[label]} |")
+    tori = [study for study in studies.values() if study["verdict"] == "torus"]
+    poor, models = sum(torus["model_error"] > 0.01 for torus in tori), Counter(t["model"] for t in tori)
+    print(f"\n{len(tori)} tori, {poor} with a model_error above 1 %; by model: {dict(models)}.")
+    seconds = {name: study["seconds"] for name, study in studies.items()}
+    median, worst = statistics.median(seconds.values()), max(seconds, key=seconds.__getitem__)
+    print(
+        f"CPU time: the median {median:.2f} s ({median / baseline:.3f} WHFast runs); "
+        f"the most {seconds[worst]:.1f} s ({seconds[worst] / baseline:.2f} runs), for {worst}.\n"
+    )
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("table", type=Path)
-    with parser.parse_args().table.open(encoding="utf-8") as file:
-        rows = list(csv.DictReader(file))
-    counts, benign = Counter[str](), Counter[str]()
-    with ProcessPoolExecutor() as pool:
-        for row, (word, reason, seconds) in zip(rows, pool.map(verdict, rows), strict=True):
-            print(f"{row['name']:22} {word:14} {seconds:5.1f} s  {reason}", flush=True)
-            counts[word] += 1
-            benign[word] += is_benign(row)
-    print(f"All {len(rows)}: {dict(counts)}\nPeriod ratio above 5 and e at most 0.3: {dict(+benign)}")
+    parser = census_parser(__doc__)
+    parser.add_argument("--model-only", action="store_true", help="do not follow the real planets")
+    given = parser.parse_args()
+    systems, baseline = catalogued(given.table), on_one_core(sys.executable, "jobs.py", "whfast")["seconds"]
+    kinds = [("The model alone", by_model_alone, "models.json"), ("By default", studied, "verdicts.json")]
+    for title, function, file in kinds[: 1 if given.model_only else None]:
+        studies = {}
+        for name, study in cached(function, systems, given.cache / file, given.jobs):
+            print(f"{name:22} {study['verdict']:14} {study['seconds']:5.1f} s  {study['reason']}", flush=True)
+            studies[name] = study
+        report(title, studies, systems, baseline)
 
 
 if __name__ == "__main__":

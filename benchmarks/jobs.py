@@ -13,7 +13,9 @@ import numpy as np
 import yaml
 from measuring import own_peak_bytes
 from operations import kernel_seconds, most_terms, useful_operations
+from oscillators import chain
 from threadpoolctl import threadpool_info
+from three_body import SYSTEMS, lifted
 
 from kamcli.dynamics.periodic import survey
 from kamcli.dynamics.system import HamiltonianSystem
@@ -107,6 +109,14 @@ def kolmogorov(steps: int, harmonics: int) -> Figures:
     return figures | {"peak_bytes": own_peak_bytes(), "operations": useful_operations(work)}
 
 
+def three_body() -> Figures:
+    """The first of the two may have to compile."""
+    found = min((lifted(SYSTEMS["HD 4732"][0]) for _ in range(2)), key=lambda found: found["seconds"])
+    if found["verdict"] != "torus":
+        raise SystemExit(found["reason"])
+    return found
+
+
 JOBS: dict[str, Callable[[], Figures]] = {
     "matmul": matmul,
     "whfast": whfast,
@@ -115,6 +125,8 @@ JOBS: dict[str, Callable[[], Figures]] = {
     "birkhoff": birkhoff,
     "kolmogorov-19": partial(kolmogorov, 19, 40),
     "kolmogorov-40": partial(kolmogorov, 40, 80),
+    **{f"chain-{count}": partial(chain, count) for count in range(4, 8)},
+    "three-body": three_body,
 }
 
 if __name__ == "__main__":

@@ -22,12 +22,13 @@ class JobError(RuntimeError):
 
 
 class Outcome(NamedTuple):
-    """`seconds` is by the wall clock, and `peak_bytes` is of the largest process."""
+    """`seconds` is by the wall clock, `peak_bytes` of the largest process, and `cpu_seconds` of them all."""
 
     seconds: float
     peak_bytes: int
     stdout: str
     stderr: str
+    cpu_seconds: float
 
 
 def own_peak_bytes() -> int:
@@ -45,7 +46,8 @@ def run_process(command: Sequence[str | Path], settings: Mapping[str, str] | Non
         seconds, process.returncode = time.perf_counter() - start, os.waitstatus_to_exitcode(status)
         stdout.seek(0)
         stderr.seek(0)
-        outcome = Outcome(seconds, usage.ru_maxrss * _RSS_UNIT, stdout.read(), stderr.read())
+        peak, cpu_seconds = usage.ru_maxrss * _RSS_UNIT, usage.ru_utime + usage.ru_stime
+        outcome = Outcome(seconds, peak, stdout.read(), stderr.read(), cpu_seconds)
     if process.returncode:
         raise JobError(
             f"`{shlex.join(map(str, command))}` ended with status {process.returncode}:\n{outcome.stderr}"

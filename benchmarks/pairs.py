@@ -55,6 +55,10 @@ def period_ratio(system: System) -> float:
     return (system["planets"][1]["a"] / system["planets"][0]["a"]) ** 1.5
 
 
+def close(systems: Mapping[str, System]) -> dict[str, System]:
+    return {name: system for name, system in systems.items() if period_ratio(system) < 30}
+
+
 def cached(
     function: Callable[[System], Any], systems: Mapping[str, System], file: Path, jobs: int
 ) -> Iterator[tuple[str, Any]]:

@@ -1,8 +1,10 @@
 """Measure kamcli against its baselines, and print a Markdown table."""
 
+import json
 import math
 import os
 import platform
+import statistics
 import sys
 import tempfile
 from collections.abc import Callable, Iterator, Mapping
@@ -123,6 +125,48 @@ def sweep() -> Iterator[Row]:
     yield against_whfast("`kamcli sweep --no-plots`, twenty inclinations", seconds, peak)
 
 
+def long_sweep() -> Iterator[Row]:
+    """A tenth of the points first, to show whether the memory grows with them."""
+    warm_study()
+    points = click.get_current_context().params["points"]
+    for count in (max(2, points // 10), points):
+        step = math.floor(39e9 / (count - 1)) / 1e9
+        grid = f"sweep={{system.mutual_inclination: {{from: 1, to: 40, step: {step}}}}}"
+        with tempfile.TemporaryDirectory() as folder:
+            outcome = run_process(
+                [KAMCLI, "sweep", "--no-plots", "configs/hd4732.yaml", "--set", grid, "--output", folder]
+            )
+            verdicts = json.loads(Path(folder, "sweep", "summary.json").read_bytes())["verdicts"]
+        title = (
+            f"`kamcli sweep --no-plots`, {count:,} default studies of HD 4732 from 1° to 40°: "
+            f"{verdicts.get('torus', 0):,} tori, {outcome.cpu_seconds / count:.2f} s of CPU a point"
+        )
+        yield against_whfast(title, outcome.seconds, outcome.peak_bytes)
+
+
+def chains() -> Iterator[Row]:
+    studies = {count: inside(f"chain-{count}") for count in range(4, 8)}
+    for count, found in studies.items():
+        title = (
+            f"Oscillator chain, {count} angles: {found['harmonics']:,} harmonics on {found['points']:,} "
+            f"points, within {found['error']:.0e} of SciPy"
+        )
+        yield against_whfast(title, found["seconds"], found["peak_bytes"])
+    logs = {
+        key: [math.log(found[key]) for found in studies.values()]
+        for key in ("harmonics", "points", "seconds", "peak_bytes")
+    }
+    powers = {key: statistics.linear_regression(logs["harmonics"], logs[key]).slope for key in logs}
+    growth = f"time N^{powers['seconds']:.2f}, memory N^{powers['peak_bytes']:.2f}"
+    title = "Its growth with the number N of harmonics"
+    yield Row(title, growth, f"points N^{powers['points']:.2f}", "", studies[7]["peak_bytes"])
+
+
+def three_body() -> Iterator[Row]:
+    found = inside("three-body")
+    yield against_whfast("`three-body`, HD 4732, with its check", found["seconds"], found["peak_bytes"])
+
+
 def help_text() -> Iterator[Row]:
     commands = [KAMCLI, "--help"], [sys.executable, "-c", "import click"]
     ours, bare = (min(run_process(command) for _ in range(10)) for command in commands)
@@ -143,6 +187,9 @@ JOBS: dict[str, Callable[[], Iterator[Row]]] = {
     "kolmogorov": kolmogorov,
     "run": run,
     "sweep": sweep,
+    "long-sweep": long_sweep,
+    "chains": chains,
+    "three-body": three_body,
     "scaling": scaling,
     "help": help_text,
     "first-run": first_run,
@@ -164,7 +211,8 @@ def processor() -> str:
     callback=lambda context, option, path: path and path.absolute(),
     help="A Python that has celmech. By default one is set up in benchmarks/.celmech.",
 )
-def main(jobs: tuple[str, ...], celmech_python: Path | None) -> None:
+@click.option("--points", type=click.IntRange(2), default=1000, help="Of the long sweep.")
+def main(jobs: tuple[str, ...], celmech_python: Path | None, points: int) -> None:
     """Measure the JOBS, or all of them, each beside its baseline. Run it on an idle machine."""
     click.echo(
         f"{processor()}, {os.cpu_count()} cores, Python {platform.python_version()}. Commands are timed by "

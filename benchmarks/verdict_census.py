@@ -1,0 +1,56 @@
+"""kamcli's verdicts against REBOUND's own MEGNO, on a table's close pairs and on 100 seeded random ones.
+
+WHFast sorts the pairs, and IAS15 settles those on which it and kamcli disagree.
+"""
+
+import statistics
+from collections import Counter
+from functools import partial
+
+import real_motion
+from pair_studies import Study, census_parser, studied
+from pairs import cached, catalogued, close, random_giants
+
+_RANDOM_PAIRS = 100
+_UNSTABLE = ("chaotic", "disrupted")
+
+
+def is_called_unstable(study: Study) -> bool:
+    return study["verdict"] == "chaotic" or study["cause"] == "disruption"
+
+
+def is_wrong(study: Study, motion: str) -> bool:
+    if motion in _UNSTABLE:
+        return study["verdict"] == "torus" or study["established"] is not None
+    return motion == "regular" and is_called_unstable(study)
+
+
+def answer(study: Study) -> str:
+    if is_called_unstable(study):
+        return "chaotic or disrupted"
+    return f"{'`torus`' if study['verdict'] == 'torus' else 'no torus'}, {study['motion']}"
+
+
+def main() -> None:
+    given = census_parser(__doc__).parse_args()
+    systems, folder = close(catalogued(given.table)) | random_giants(_RANDOM_PAIRS), given.cache
+    runs = dict(cached(real_motion.motion, systems, folder / "whfast.json", given.jobs))
+    studies = dict(cached(studied, systems, folder / "verdicts.json", given.jobs))
+    disputed = {name: systems[name] for name in systems if is_wrong(studies[name], runs[name]["motion"])}
+    by_ias15 = partial(real_motion.motion, integrator="ias15")
+    for name, run in cached(by_ias15, disputed, folder / "ias15.json", given.jobs):
+        mark = "WRONG " * is_wrong(studies[name], run["motion"])
+        print(f"{mark}{name}: WHFast {runs[name]}, IAS15 {run}\n  {studies[name]['reason']}", flush=True)
+        runs[name] = run
+
+    motions = ("regular", "between", *_UNSTABLE)
+    counts = Counter((answer(studies[name]), runs[name]["motion"]) for name in systems)
+    print(f"\n| kamcli, on {len(systems)} pairs | {' | '.join(motions)} |\n{'|---' * 5}|")
+    for label in sorted({label for label, _ in counts}):
+        print(f"| {label} | {' | '.join(str(counts[label, motion]) for motion in motions)} |")
+    seconds = [study["seconds"] for study in studies.values()]
+    print(f"\nCPU time: the median {statistics.median(seconds):.1f} s, the most {max(seconds):.0f} s.")
+
+
+if __name__ == "__main__":
+    main()
