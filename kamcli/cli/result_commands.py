@@ -150,10 +150,10 @@ def export_command(
 
 
 def _time(text: str, option: str) -> float:
-    from kamcli.decoding.numbers import read_number
+    from kamcli.formulas.numbers import read_value
 
     try:
-        return read_number(text)
+        return float(read_value(text))
     except ValueError as error:
         raise InputError(f"{option}: {error}") from None
 

@@ -28,9 +28,9 @@ from kamcli.studies.study import Outcome
 from kamcli.text import COMPILING, plain
 
 _STAGE_HIGHLIGHTS = {
-    "expand": ("degree", "harmonics", "terms"),
+    "expand": ("degree", "harmonics", "terms", "equilibrium"),
     "secular": ("model", "model_error"),
-    "birkhoff-nf": ("degree", "mode_frequencies", "resonant_harmonics"),
+    "birkhoff-nf": ("degree", "equilibrium", "mode_frequencies", "hyperbolic_rates", "resonant_harmonics"),
     "find-periodic": ("period", "remark"),
     "elliptic-nf": ("start", "frequencies", "transverse_frequencies", "remark"),
     "kolmogorov-nf": ("method", "frequencies"),
@@ -41,6 +41,7 @@ _RESULTS = (
     "method",
     "frequencies",
     "transverse_frequencies",
+    "actions",
     "orbit_error",
     "energy_error",
     "regime",

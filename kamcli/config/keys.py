@@ -158,7 +158,7 @@ def _check_parameter(tree: dict[str, Any], name: str) -> None:
 def _child(node: Any, key: Any) -> Any:
     if isinstance(node, dict):
         return node.get(key)
-    return node[key] if isinstance(node, list) and isinstance(key, int) else None
+    return node[key] if isinstance(node, list | tuple) and isinstance(key, int) else None
 
 
 def resolve(tree: dict[str, Any], dotted: str) -> tuple[KeyPath, Any]:

@@ -4,12 +4,12 @@ from contextlib import suppress
 from decimal import Decimal
 from typing import Annotated, Any, Self
 
-from pydantic import BeforeValidator, ConfigDict, Discriminator, Field, Tag, model_validator
+from pydantic import BeforeValidator, ConfigDict, Discriminator, Field, Tag, ValidationInfo, model_validator
 
 from kamcli.config import limits
 from kamcli.config.problems import folded
 from kamcli.config.values import WHOLE, NonNegative, Number, Section, Text, described
-from kamcli.decoding.numbers import read_number
+from kamcli.formulas.numbers import read_value
 
 UNION_TAGS = ("<keys>", "<list>", "<number>", "<draws>", "<samples>", "<grid>")
 """Pydantic puts these into the paths of its errors; they are not keys."""
@@ -56,12 +56,12 @@ class Draws(Section):
     seed: Seed = Field(default=0, description="The same seed gives the same points.")
 
 
-def _listed_value(value: Any) -> Any:
+def _listed_value(value: Any, info: ValidationInfo) -> Any:
     """Words stay words; the swept key's own type judges them later."""
     if not isinstance(value, str | int | float):
         raise ValueError(f"expected a number or a word, found {described(value)}")
     with suppress(ValueError):
-        return _tidy(read_number(value)) if isinstance(value, str) else value
+        return _tidy(float(read_value(value, info.context))) if isinstance(value, str) else value
     return value
 
 

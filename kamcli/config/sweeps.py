@@ -34,7 +34,7 @@ class Target:
         if self.path[0] in ("name", *DOTTED_KEY_SECTIONS):
             raise ValueError(f"{self.path[0]} cannot be varied; name a key such as system.mutual_inclination")
         self.adapter: TypeAdapter[Any] = TypeAdapter(kind)
-        self.current = value_at(config.model_dump(mode="json", by_alias=True), self.path)
+        self.current = value_at(config.model_dump(by_alias=True), self.path)
 
     def read(self, value: Any) -> Any:
         try:

@@ -53,7 +53,7 @@ class Workers(Protocol):
 
 def refused(error: InputError) -> dict[str, Any]:
     lines = (line.strip() for line in str(error).splitlines())
-    reason = f"These values are refused by the {' '.join(lines)}"
+    reason = f"These values are refused: {' '.join(lines).removeprefix('config: ')}"
     return {"verdict": "outside-model", "reason": reason, "is_refused": True}
 
 

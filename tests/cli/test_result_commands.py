@@ -180,6 +180,10 @@ def test_elements_start_near_the_configs(planets, pendulum):
     assert "only planets" in kamcli("orbit", pendulum, "--elements", status=2).stderr
 
 
+def test_a_time_may_be_a_formula(pendulum):
+    assert records(kamcli("orbit", pendulum, "--times", "pi/2,10^3").stdout)["t"].tolist() == [np.pi / 2, 1e3]
+
+
 def test_late_times_are_warned_of(pendulum, planets):
     assert kamcli("orbit", pendulum, "--times", "0,1e9").stderr == ""
     assert "phase meaningless" in kamcli("orbit", pendulum, "--times", "-1e17").stderr

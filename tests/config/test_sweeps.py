@@ -16,10 +16,23 @@ OMEGA = "system.planets.c.omega"
         ("{from: 0, to: 0.5, step: 0.2}", [0, 0.2, 0.4]),
         ("{from: 0,1, to: 0,1, step: 1}", [0.1]),
         ("[1e-2, '0.2']", [0.01, 0.2]),
+        ("[1/8, pi/10]", [0.125, np.pi / 10]),
     ],
 )
 def test_grid_values_are_clean_decimals(axis, values, load, planets):
     assert sweep_points(load(f"{planets}sweep: {{{E}: {axis}}}")) == [{E: value} for value in values]
+
+
+def test_a_formula_may_be_the_centre_of_an_uncertainty(load):
+    text = """
+name: rotor
+hamiltonian: {action_angle: [[p, q]], expression: p^2/2, parameters: {w: 2}}
+torus: {initial: {p: pi/w, q: 0}}
+uncertainties: {torus.initial.p: 0.01}
+sweep: {draws: 100}
+"""
+    drawn = [point["torus.initial.p"] for point in sweep_points(load(text))]
+    assert np.mean(drawn) == pytest.approx(np.pi / 2, abs=0.004)
 
 
 def test_two_keys_give_every_combination(load, planets):
