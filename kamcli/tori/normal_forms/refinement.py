@@ -15,6 +15,7 @@ from kamcli.tori.normal_forms.sizes import Size
 Correction = Callable[[PlacedForm], Array]
 """What to add to the actions of a normal form to come nearer to the wanted torus."""
 
+SLACK = 0.01
 _MOST_PASSES = 8
 _SETTLED, _WILDEST_SHIFT = 1e-12, 1e3
 
@@ -47,13 +48,17 @@ def at_frequencies(frequencies: Array) -> Correction:
 
 @dataclass
 class Refinement:
-    """`latest` is the last normal form that was completed, and `passes` lists each one's correction."""
+    """`latest` is the last normal form that was completed, and `passes` lists each one's correction.
+
+    A correction under `slack` times the last generator is lost in the series' own error.
+    """
 
     frame: Frame
     actions: Array
     correction: Correction
     complete_to: int
     progress: Progress
+    slack: float = SLACK
 
     def __post_init__(self) -> None:
         self.latest: PlacedForm | None = None
@@ -78,7 +83,7 @@ class Refinement:
         """Pass again until the correction is lost in the series' own error, or stops falling."""
         previous = np.inf
         for _ in range(_MOST_PASSES):
-            if not max(_SETTLED, 0.01 * placed.form.last_norm) < self._miss < 0.8 * previous:
+            if not max(_SETTLED, self.slack * placed.form.last_norm) < self._miss < 0.8 * previous:
                 break
             previous, placed = self._miss, self.one_pass(size)
         return placed

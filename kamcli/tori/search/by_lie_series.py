@@ -65,6 +65,8 @@ def _attempt(search: Search, name: str, start: Callable[[], Start]) -> None:
         correction = _correction(search)
         needs_twist = search.goal.kind == "frequencies" or not frame.transverse
         passes = refinement.Refinement(frame, actions, correction, 4 if needs_twist else 2, search.progress)
+        if search.goal.kind == "frequencies" and options.method != "lie":
+            passes.slack = 0.0  # The form may stay short, but it is stored as that of these frequencies.
         try:
             if options.size.steps:
                 passes.climb(sizes[-1:] if correction is refinement.no_correction else sizes)

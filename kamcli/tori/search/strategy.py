@@ -119,14 +119,16 @@ def _try_methods(search: Search, starts: Starts, parameter: Parameter | None, ow
     # An orbit on an elliptic torus says nothing of the transverse frequencies, so these are polished sooner.
     margin = _ELLIPTIC_MARGIN if seed and seed.torus.normals else 1.0
     effort = Effort(search.options.grid_points, search.progress)
+    continuation = partial(by_continuation, search, effort, partial(_solve_easier, search), parameter)
+    # Frequencies or actions may name several tori, and a continuation that is given says which is meant.
+    if parameter and not is_point and not search.is_done:
+        continuation()
     if seed and seed.error < _WORTH_POLISHING and search.error > margin * search.options.tolerance:
-        (polish if is_point or parameter else polish_twice)(
-            search, seed.torus, effort, {"seed": "normal form"}
-        )
+        (polish if is_point else polish_twice)(search, seed.torus, effort, {"seed": "normal form"})
     if is_point and not search.is_done:
         from_orbit(search, effort)
-    if not search.is_done and (parameter or not is_point):
-        by_continuation(search, effort, partial(_solve_easier, search), parameter)
+    if not search.is_done and is_point == (parameter is not None):
+        continuation()
 
 
 def _solve_easier(search: Search, system: HamiltonianSystem, goal: Goal) -> Torus | None:
