@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 
 from kamcli.errors import InputError, NoTorusError
 
-__version__ = "1.0.0"
+__version__ = "1.1.0"
 __all__ = [
     "InputError",
     "NoTorusError",

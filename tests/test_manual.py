@@ -8,6 +8,7 @@ import pytest
 from running import CONFIGS, ROOT, kamcli, study
 
 from kamcli.cli.main import main
+from kamcli.records import NbodyCheck, StudySummary
 from kamcli.studies.chain import conclusion
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -55,11 +56,19 @@ def test_links_lead_to_a_page_and_a_heading(page):
         assert not anchor or anchor in [re.sub(r"[^\w -]", "", h.lower()).replace(" ", "-") for h in headings]
 
 
+def listed_keys(heading):
+    table = (ROOT / "docs" / "outputs.md").read_text(encoding="utf-8").split(heading)[1].split("\n## ")[0]
+    return {key for cell in re.findall(r"(?m)^\| (`.*?) \|", table) for key in re.findall(r"`(\w+)`", cell)}
+
+
 def test_the_reference_lists_exactly_the_keys_of_a_summary():
-    text = (ROOT / "docs" / "outputs.md").read_text(encoding="utf-8")
-    table = text.split("## The study's summary")[1].split("\n## ")[0]
-    listed = {key for cell in re.findall(r"(?m)^\| (`.*?) \|", table) for key in re.findall(r"`(\w+)`", cell)}
+    listed = listed_keys("## The study's summary")
+    assert listed == set(StudySummary.__annotations__)
+    assert listed_keys("## The real planets' run") == set(NbodyCheck.__annotations__)
     unrefined = study(
         "smoke", "kolmogorov_nf={method: lie, refine: none}", "validate={nbody: true, nbody_budget: 0.1}"
     )
-    assert listed == set(conclusion("smoke", unrefined["last"]))
+    written = conclusion("smoke", unrefined["last"])
+    of_other_studies = {"initial", "island", "model_verdict", "model_reason", "three_body"}
+    assert listed - of_other_studies == set(written)
+    assert set(written["nbody"]) <= set(NbodyCheck.__annotations__)

@@ -72,7 +72,7 @@ class KolmogorovNormalForm(_NormalForm):
     degree: Degree = Field(default=None, description="Highest degree kept in the actions.")
     method: Annotated[Literal["auto", "lie", "newton"], ANY_CASE] = Field(
         default=defaults.METHOD,
-        description="Lie series, Newton's method, or the first and then the second if needed.",
+        description="Lie series, Newton's method, or whichever is foreseen to cost less.",
     )
     refine: Annotated[Literal["none", "energy", "orbit"], ANY_CASE] = Field(
         default=defaults.REFINE,
@@ -84,7 +84,7 @@ class KolmogorovNormalForm(_NormalForm):
     )
     tolerance: Tolerance = Field(default=None, description="The error that the torus should reach.")
     grid_points: Annotated[int, Field(ge=16, le=10**9), WHOLE] = Field(
-        default=defaults.GRID_POINTS, description="Most points in a grid of angles on the torus."
+        default=defaults.GRID_POINTS, description="Most points at which the torus is sampled."
     )
     time_budget: Positive = Field(
         default=defaults.TIME_BUDGET, description="Seconds after which the search for a torus stops."

@@ -24,8 +24,11 @@ def judging_settings(settings: Validate) -> dict[str, Any]:
     return settings.model_dump(mode="json", include={"nbody", "nbody_budget"})
 
 
-def judge_real_planets(work: Work, settings: Validate) -> None:
-    """Adds to a summary that has the model's verdict, and overrules that if the planets disagree."""
+def judge_real_planets(work: Work, settings: Validate, refusal: Reason | None) -> None:
+    """Adds to a summary that has the model's verdict, and overrules that if the planets disagree.
+
+    `refusal` is the model's reason for having no torus. Its cause is still told, but its cure is moot.
+    """
     assert work.config.system is not None
     summary, has_torus = work.summary, work.summary["verdict"] == "torus"
     summary["established"] = "model-torus" if has_torus else None
@@ -48,6 +51,8 @@ def judge_real_planets(work: Work, settings: Validate) -> None:
         )
     else:
         _overrule(work, *_refusal(found))
+        if refusal:
+            summary["reason"] += f" {Reason(refusal.cause).after('Their model has no torus either:')}"
 
 
 def _cause_to_follow(work: Work, asked: bool | None) -> str | None:

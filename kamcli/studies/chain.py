@@ -99,16 +99,18 @@ def compute(
     if previous:
         work.arrays = {name: a for name, a in previous.arrays.items() if name.startswith(_CARRIED_ARRAYS)}
         work.summary = {key: previous.summary[key] for key in _CARRIED_KEYS if key in previous.summary}
+    refusal = None
     try:
         _COMPUTATIONS[stage](work)
     except NoTorusError as failure:
+        refusal = failure.parts
         evidence = work.summary.get("evidence", {}) | failure.evidence
         work.summary |= {"verdict": failure.verdict, "reason": failure.reason, "evidence": evidence}
     if work.config.system and stage not in routes.ASIDE and "verdict" in work.summary:
         if stage == "validate":
-            judge_real_planets(work, work.config.validate_)
+            judge_real_planets(work, work.config.validate_, refusal)
         elif judging:
-            judge_real_planets(work, judging)
+            judge_real_planets(work, judging, refusal)
             work.summary[JUDGED_BY] = judging_settings(judging)
     return Artifact(
         stage, settings, previous.digest if previous else None, _finite(work.summary), work.arrays

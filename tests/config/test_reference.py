@@ -29,6 +29,7 @@ HEADINGS = {
     "Grids": "Steps",
     "Random draws": "Draws",
     "Uniform uncertainties": "Interval",
+    "Samples": "Samples",
 }
 
 

@@ -81,7 +81,7 @@ def test_planets_names_are_plain_text(name, planets, tmp_path):
     [
         ("chaotic", "kolmogorov-nf", "chaotic", {"orbit"}, "MEGNO (2 on a torus"),
         ("resonant", "kolmogorov-nf", "resonant", set(), "Harmonic 5, -2"),
-        ("crossing", "expand", "outside-model", set(), "The orbits cross"),
+        ("crossing", "expand", "outside-model", {"real-motion"}, "either: the orbits cross"),
     ],
 )
 def test_a_failed_stage_draws_what_it_has(name, stage, verdict, figures, words, tmp_path):

@@ -116,11 +116,17 @@ def test_the_near_resonance_at_20_degrees_fools_neither_method():
 
 @pytest.mark.parametrize("inclination", [44, 50])
 def test_chaos_is_named_with_both_indicators(inclination):
-    summary = at(inclination).summary
+    summary = at(inclination, "validate.nbody=false").summary
     indicators = summary["evidence"]["indicators"]
     assert summary["verdict"] == "chaotic"
     assert indicators["frequency_drift"] > 0.01
     assert indicators["megno"] > 10
+
+
+def test_where_the_model_is_chaotic_at_44_degrees_the_planets_are_disrupted():
+    summary = at(44).summary
+    assert (summary["verdict"], summary["model_verdict"]) == ("outside-model", "chaotic")
+    assert summary["evidence"]["cause"] == "disruption"
 
 
 def test_the_lidov_kozai_orbit():
