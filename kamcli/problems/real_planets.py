@@ -6,10 +6,11 @@ from kamcli.arrays import prefixed, under
 from kamcli.config.stages import Validate
 from kamcli.errors import Reason
 from kamcli.planets.nbody.check import ORBITS, Findings, Request, check
+from kamcli.planets.nbody.following import inner_period
 from kamcli.planets.nbody.resonances import in_words
 from kamcli.planets.orbits.system import PlanetarySystem
 from kamcli.problems.work import Work
-from kamcli.records import NbodyCheck, PlanetaryMotion, Verdict
+from kamcli.records import Evidence, NbodyCheck, PlanetaryMotion, Verdict
 
 JUDGED_BY = "nbody_settings"
 """In the summary of a stage before `validate` that ended the study: the settings of this check."""
@@ -37,12 +38,16 @@ def judge_real_planets(work: Work, settings: Validate, refusal: Reason | None) -
         return
     system = PlanetarySystem.from_mapping(work.config.system.model_dump())
     foreseen = cast(PlanetaryMotion, summary if "ranges" in summary else {})
-    request = Request(settings.nbody_budget, bool(settings.nbody or not foreseen), foreseen)
+    is_chaotic = summary["verdict"] == "chaotic"
+    request = Request(settings.nbody_budget, bool(settings.nbody or not (foreseen or is_chaotic)), foreseen)
     found = check(system, request, work.watcher.notice, work.watcher.progress)
     summary["nbody"] = run = NbodyCheck(followed_because=cause) | found.summary
     work.arrays |= prefixed("nbody", found.arrays)
     work.warn(*run["warnings"], *in_words(run["resonances"]))
-    if run["motion"] == "regular":
+    if run["motion"] == "regular" and is_chaotic and not _refutes_chaos(run, summary["evidence"], system):
+        run["motion"] = "undecided"
+        summary["reason"] += f" A run of the real planets over {run['orbits']:,} orbits is too short to tell."
+    elif run["motion"] == "regular":
         _add_regularity(work, run)
     elif run["motion"] == "undecided":
         work.warn(
@@ -67,12 +72,17 @@ def _cause_to_follow(work: Work, asked: bool | None) -> str | None:
     )
 
 
+def _refutes_chaos(run: NbodyCheck, evidence: Evidence, system: PlanetarySystem) -> bool:
+    """Only the orbits that carried a tangent vector count."""
+    rate = evidence["indicators"]["lyapunov_exponent"] if "indicators" in evidence else 0.0
+    return rate * run["orbits"] * inner_period(system) > _LYAPUNOV_TIMES_TO_REFUTE
+
+
 def _add_regularity(work: Work, run: NbodyCheck) -> None:
     summary = work.summary
     summary["established"] = "regular-planets"
     regular = f"are regular over {run['orbits']:,} orbits (MEGNO {run['megno']:.1f})"
-    rate = summary.get("evidence", {}).get("indicators", {}).get("lyapunov_exponent", 0.0)
-    if summary["verdict"] == "chaotic" and rate * run["span"] > _LYAPUNOV_TIMES_TO_REFUTE:
+    if summary["verdict"] == "chaotic":
         reason = Reason(
             f"The model's orbit is chaotic, but the real planets {regular}", "try kamcli three-body"
         )

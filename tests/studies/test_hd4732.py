@@ -123,10 +123,11 @@ def test_chaos_is_named_with_both_indicators(inclination):
     assert indicators["megno"] > 10
 
 
-def test_where_the_model_is_chaotic_at_44_degrees_the_planets_are_disrupted():
-    summary = at(44).summary
-    assert (summary["verdict"], summary["model_verdict"]) == ("outside-model", "chaotic")
-    assert summary["evidence"]["cause"] == "disruption"
+def test_a_run_of_a_few_lyapunov_times_does_not_refute_the_models_chaos():
+    summary = at(44, "validate.nbody_budget=0.5").summary
+    assert (summary["verdict"], summary["established"]) == ("chaotic", None)
+    assert summary["nbody"]["motion"] == "undecided"
+    assert "too short" in summary["reason"]
 
 
 def test_the_lidov_kozai_orbit():
