@@ -24,6 +24,8 @@ def test_three_giants_from_the_command_to_the_report(tmp_path):
     for name, (least, greatest) in summary["ranges"].items():
         assert least - 1e-3 * greatest < elements[name].min() < least + 0.1 * greatest
         assert 0.95 * greatest < elements[name].max() < 1.001 * greatest
+    # `prove` would take a hamiltonian.csv for a polynomial in the canonical variables.
+    assert [path.name for path in (tmp_path / "secular").glob("*.csv")] == ["couplings.csv"]
     report = (tmp_path / "report.html").read_text(encoding="utf-8")
     assert all(text in report for text in ("nearest secular resonances", "secular-modes.png", "&lt;d&gt;"))
     assert "<d>" not in report

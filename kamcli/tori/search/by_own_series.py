@@ -63,4 +63,5 @@ def brief_explanation(search: Search, problem: Reason) -> NoTorusError:
         rule_out_chaos(search, int(steps))
     except NoTorusError as failure:
         return failure
-    return regular_or_undecided(search, problem)
+    cure = f"{problem.cure}, or use the rates and the ranges, which the summary gives all the same"
+    return regular_or_undecided(search, problem._replace(cure=cure))

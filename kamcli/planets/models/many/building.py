@@ -115,6 +115,8 @@ def _of_planets(system: PlanetarySystem, name: str, planets: list[int]) -> str:
 
 def _main_cause(system: PlanetarySystem, assessment: Assessment) -> tuple[str, str]:
     part, nearest = max(assessment.parts, key=assessment.parts.__getitem__), assessment.nearest
+    if assessment.parts["degree"] > _HOPELESS:  # The other parts are measured on these same series.
+        part = "degree"
     cause, cure = _CAUSES[part]
     if part == "resonances" and nearest:
         cause = f"the nearness of the {_of_planets(system, nearest.name, nearest.planets)}"

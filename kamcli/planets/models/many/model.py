@@ -143,7 +143,7 @@ class ManyPlanetModel(PlanetaryModel):
     def tables(self) -> dict[str, Table]:
         terms = zip(*(part.tolist() for part in self._terms()), strict=True)
         header = [*_PLANET_COLUMNS, *_POWER_COLUMNS, "coefficient"]
-        return {"hamiltonian.csv": (header, ([*row, coefficient] for row, coefficient in terms))}
+        return {"couplings.csv": (header, ([*row, coefficient] for row, coefficient in terms))}
 
     def to_arrays(self) -> dict[str, Array]:
         table, coefficients = self._terms()
