@@ -132,6 +132,8 @@ class Terminal(Watcher):
         summary = outcome.summary
         if summary and summary["verdict"] != "torus":
             self.notice(f"No torus ({summary['verdict']}): {summary['reason']}")
+            if self.is_watched and summary["verdict"] == "unconverged" and "modes" in summary:
+                print_table([*_results(summary), ("Results in", str(folder))])
         elif summary and self.is_watched:
             click.echo(f"\n{plain(summary['reason'])}\n")
             print_table([*_results(summary), ("Results in", str(folder))])
