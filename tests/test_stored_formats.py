@@ -40,7 +40,8 @@ def test_a_stored_torus_follows_its_stored_integration(study, copy):
 @pytest.mark.parametrize("stage", [stage for stage in STAGES if stage.name != "expand"], ids=str)
 def test_each_stage_carries_on_from_a_stored_predecessor(stage, copy, tmp_path):
     study = copy / stage.parent
-    command(stage.name, f"{study}.yaml", "--input", study, "--output", tmp_path / "new", "--no-plots")
+    options = ("--no-plots", "--set", "validate.nbody_budget=0.2")
+    command(stage.name, f"{study}.yaml", "--input", study, "--output", tmp_path / "new", *options)
     old, new = summary_in(copy / stage), summary_in(tmp_path / "new" / stage.name)
     key = next(key for key in ("frequencies", "mode_frequencies", "energy") if key in old)
     assert new[key] == pytest.approx(old[key], rel=1e-6, abs=0)

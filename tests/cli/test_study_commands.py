@@ -135,7 +135,9 @@ def test_run_adopts_current_stages_from_its_input(chained, tmp_path):
 
 
 def test_a_tolerance_that_is_missed_gives_status_3(out):
-    result = stage("validate", SMOKE, out, "--set", "validate.tolerance=1e-15", status=3)
+    result = stage(
+        "validate", SMOKE, out, "--set", "validate={tolerance: 1e-15, nbody_budget: 0.2}", status=3
+    )
     assert summary_in(out)["verdict"] == summary_in(out / "validate")["verdict"] == "unconverged"
     assert summary_in(out)["reason"] in result.stderr
 

@@ -17,8 +17,13 @@ TORI = {
 }
 
 
+def of_model(name, *overrides):
+    """The reference values are the model's, so the real planets are not followed."""
+    return study(name, "validate.nbody=false", *overrides)
+
+
 def at(inclination, *overrides):
-    return study("hd4732-sweep", f"system.mutual_inclination={inclination}", *overrides)["last"]
+    return of_model("hd4732-sweep", f"system.mutual_inclination={inclination}", *overrides)["last"]
 
 
 def polynomial_field(artifact):
@@ -60,7 +65,7 @@ def test_the_papers_unrefined_torus_and_its_generators():
 
 
 def test_the_unrefined_torus_is_refused_at_the_default_tolerance():
-    summary = study("hd4732-paper", "validate.tolerance=auto")["last"].summary
+    summary = of_model("hd4732-paper", "validate.tolerance=auto")["last"].summary
     assert summary["verdict"] == "unconverged"
     assert "refine: orbit" in summary["reason"]
     assert summary["own_orbit_error"] < 1e-6 < 1e-2 < summary["orbit_error"]
@@ -68,14 +73,16 @@ def test_the_unrefined_torus_is_refused_at_the_default_tolerance():
 
 def test_refining_the_energy_matches_it():
     unrefined = study("hd4732-paper")["last"].summary
-    refined = study("hd4732-paper", "kolmogorov_nf.refine=energy", "validate.tolerance=0.5")["last"].summary
+    refined = of_model("hd4732-paper", "kolmogorov_nf.refine=energy", "validate.tolerance=0.5")[
+        "last"
+    ].summary
     assert unrefined["energy_error"] == pytest.approx(1.5e-4, 0.1)
     assert refined["energy_error"] < 1e-10
 
 
 @pytest.mark.parametrize("start", ["paper", "floquet"])
 def test_lie_series_reach_the_torus_through_the_initial_point(start):
-    last = study("hd4732-paper", *REFINED, f"elliptic_nf.start={start}")["last"]
+    last = of_model("hd4732-paper", *REFINED, f"elliptic_nf.start={start}")["last"]
     summary = last.summary
     assert (summary["verdict"], summary["method"], summary["attempts"][0]["start"]) == ("torus", "lie", start)
     assert summary["frequencies"] == pytest.approx(TORI[4][:2], 1e-5)
@@ -86,14 +93,14 @@ def test_lie_series_reach_the_torus_through_the_initial_point(start):
 
 
 def test_lie_series_alone_at_18_degrees():
-    summary = study("hd4732-paper", *REFINED, "system.mutual_inclination=18")["last"].summary
+    summary = of_model("hd4732-paper", *REFINED, "system.mutual_inclination=18")["last"].summary
     assert summary["method"] == "lie"
     assert summary["orbit_error"] < 1e-5
 
 
 @pytest.mark.parametrize("inclination", [30, 38])
 def test_the_floquet_start_converges_where_the_papers_does_not(inclination):
-    stages = study("hd4732-paper", f"system.mutual_inclination={inclination}")
+    stages = of_model("hd4732-paper", f"system.mutual_inclination={inclination}")
     assert stages["elliptic-nf"].summary["start"] == "floquet"
     attempt = stages["kolmogorov-nf"].summary["attempts"][0]
     assert attempt["last_generator"] < 1e-3 * attempt["first_generator"]
@@ -116,7 +123,7 @@ def test_the_near_resonance_at_20_degrees_fools_neither_method():
 
 @pytest.mark.parametrize("inclination", [44, 50])
 def test_chaos_is_named_with_both_indicators(inclination):
-    summary = at(inclination, "validate.nbody=false").summary
+    summary = at(inclination).summary
     indicators = summary["evidence"]["indicators"]
     assert summary["verdict"] == "chaotic"
     assert indicators["frequency_drift"] > 0.01
@@ -124,14 +131,14 @@ def test_chaos_is_named_with_both_indicators(inclination):
 
 
 def test_a_run_of_a_few_lyapunov_times_does_not_refute_the_models_chaos():
-    summary = at(44, "validate.nbody_budget=0.5").summary
+    summary = at(44, "validate={nbody_budget: 0.5}").summary
     assert (summary["verdict"], summary["established"]) == ("chaotic", None)
     assert summary["nbody"]["motion"] == "undecided"
     assert "too short" in summary["reason"]
 
 
 def test_the_lidov_kozai_orbit():
-    summary = study("hd4732-kozai")["last"].summary
+    summary = of_model("hd4732-kozai")["last"].summary
     first, second = summary["frequencies"]
     assert summary["verdict"] == "torus"
     assert [first, abs(first + second)] == pytest.approx([-1.6432e-4, 3.91619e-4], 1e-4)

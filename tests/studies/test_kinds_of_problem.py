@@ -153,7 +153,7 @@ def test_the_search_for_a_periodic_orbit_stays_within_a_light_planets_range():
     light = "{name: b, mass: 0.0034, a: 1, e: 0.41, omega: 17, mean_anomaly: 75}"
     heavy = "{name: c, mass: 3, a: 20.9, e: 0.31, omega: 0, mean_anomaly: 179}"
     system = f"system={{star_mass: 1, mutual_inclination: 23, relativity: true, planets: [{light}, {heavy}]}}"
-    stages = study("hd4732", system, "expand.degree=8", "kolmogorov_nf.method=newton")
+    stages = study("hd4732", system, "expand.degree=8", "kolmogorov_nf.method=newton", "validate.nbody=false")
     assert stages["last"].summary["verdict"] == "torus"
 
 
@@ -185,7 +185,7 @@ def test_crossing_orbits_give_no_numbers():
 
 
 def test_the_three_body_check_reports_its_lines():
-    summary = study("hd147873", "validate.nbody=true")["last"].summary
+    summary = study("hd147873", "validate={nbody: true, nbody_budget: 2}")["last"].summary
     assert summary["verdict"] == "torus"
     assert sorted(summary["nbody"]["frequencies"]) == pytest.approx([-8.63947e-3, -6.21504e-3], 3e-4)
     assert summary["nbody"]["relative_error"] < 5e-3
