@@ -43,7 +43,7 @@ def _leave(message: str, status: int) -> None:
 )
 @click.version_option(__version__, prog_name="kamcli", message="%(prog)s %(version)s")
 def main() -> None:
-    """Construct invariant KAM tori, for two planets or for any Hamiltonian.
+    """Construct invariant KAM tori, for planets or for any Hamiltonian.
 
     \b
     Example:

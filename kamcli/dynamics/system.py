@@ -38,10 +38,30 @@ class VectorField(ABC):
     def linearised(self, states: Array, vectors: Array) -> Array:
         """The derivative of the field, applied to the columns of `vectors`, shape (..., 2n, columns)."""
 
+    def differenced(self, states: Array, vectors: Array, step: float) -> Array:
+        """`linearised` by central differences, of which Newton's step needs only a few digits."""
+        steps = step / np.maximum(np.abs(vectors).max(axis=-2, keepdims=True), 1e-300)
+        moves, states = np.moveaxis(steps * vectors, -1, 0), np.asarray(states)
+        return np.moveaxis(self.field(states + moves) - self.field(states - moves), 0, -1) / (2 * steps)
+
     def difference(self, a: Array, b: Array) -> Array:
         """a − b, with angles wrapped to [−π, π]."""
         difference = np.asarray(a, dtype=float) - b
         return difference - self.is_angle * 2 * np.pi * np.round(difference / (2 * np.pi))
+
+
+class Differenced(VectorField):
+    """A system's flow without its variational equations, which take long to derive from a long formula."""
+
+    def __init__(self, system: VectorField, step: float) -> None:
+        super().__init__(system.pairs, system.angle_pairs)
+        self._system, self._step = system, step
+
+    def field(self, states: Array) -> Array:
+        return self._system.field(states)
+
+    def linearised(self, states: Array, vectors: Array) -> Array:
+        return self.differenced(states, vectors, self._step)
 
 
 class HamiltonianSystem(VectorField):
@@ -94,10 +114,13 @@ class HamiltonianSystem(VectorField):
         """A state as the user knows it."""
         return {self.names[i]: float(state[i] * self.scales[i]) for i in self.shown}
 
-    def _field_of(self, function: int) -> list[int]:
+    @cached_property
+    def _gradient(self) -> list[int]:
+        return self.expression.graph.gradient(self.expression.root, self.dimension)
+
+    def _field_of(self, gradient: list[int]) -> list[int]:
         """ṗ = −∂f/∂q, q̇ = ∂f/∂p."""
         graph = self.expression.graph
-        gradient = graph.gradient(function, self.dimension)
         return [gradient[i - 1] if i % 2 else graph.scale(-1, gradient[i + 1]) for i in range(self.dimension)]
 
     @cached_property
@@ -106,17 +129,17 @@ class HamiltonianSystem(VectorField):
 
     @cached_property
     def field_tape(self) -> Tape:
-        return Tape(self.expression.graph, self._field_of(self.expression.root), self.dimension)
+        return Tape(self.expression.graph, self._field_of(self._gradient), self.dimension)
 
     @cached_property
     def tangent_tape(self) -> Tape:
         """(x, δ) to (ẋ, δ̇): δ̇ is the field of the function ∇H·δ."""
-        graph, root = self.expression.graph, self.expression.root
-        gradient = graph.gradient(root, self.dimension)
+        graph, gradient = self.expression.graph, self._gradient
         slope = graph.total(
             [graph.multiply(g, graph.variable(self.dimension + i)) for i, g in enumerate(gradient)]
         )
-        return Tape(graph, self._field_of(root) + self._field_of(slope), 2 * self.dimension)
+        outputs = self._field_of(gradient) + self._field_of(graph.gradient(slope, self.dimension))
+        return Tape(graph, outputs, 2 * self.dimension)
 
     def energy(self, states: Array) -> Array:
         return self._energy_tape(np.moveaxis(states, -1, 0))[0]

@@ -59,10 +59,7 @@ class ThreeBodyField(VectorField):
         return self._rates(states)[..., 8]
 
     def linearised(self, states: Array, vectors: Array) -> Array:
-        """By central differences: Newton's method needs only a few digits of it."""
-        steps = _DIFFERENCE_STEP / np.maximum(np.abs(vectors).max(axis=-2, keepdims=True), 1e-300)
-        moves, states = np.moveaxis(steps * vectors, -1, 0), np.asarray(states)
-        return np.moveaxis(self.field(states + moves) - self.field(states - moves), 0, -1) / (2 * steps)
+        return self.differenced(states, vectors, _DIFFERENCE_STEP)
 
     def _rates(self, states: Array) -> Array:
         """The field, the node's rate and the tilt."""

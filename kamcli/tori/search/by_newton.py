@@ -6,7 +6,7 @@ import numpy as np
 
 from kamcli import defaults
 from kamcli.dynamics.integrator import trajectory
-from kamcli.dynamics.system import HamiltonianSystem
+from kamcli.dynamics.system import Differenced, HamiltonianSystem, VectorField
 from kamcli.errors import NoTorusError
 from kamcli.records import Attempt
 from kamcli.tori import accuracy
@@ -28,18 +28,25 @@ _LONGEST_ORBIT, _SHORT_FORMULA = 128_000, 1000
 """Steps for the slow libration in a thin island, and the rows of a program that takes them in seconds."""
 _WHOLE_ORBIT = 1e-8
 """A seed of too few angles that follows the orbit this well lacks none: the orbit itself has no more."""
+_LONG_FORMULA = 300
+"""Rows of a program whose variational equations take longer to derive than a few steps take to run."""
+_DIFFERENCE_STEP = 1e-5
 
 
-def polish(
-    search: Search, seed: Torus, effort: Effort, attempt: Attempt, is_patient: bool = True
-) -> Solution:
-    solve, goal = patient_newton if is_patient else newton, own_goal(search.system, search.goal)
+def polish(search: Search, seed: Torus, effort: Effort, attempt: Attempt, is_hasty: bool = False) -> Solution:
+    """Haste is for a seed whose failure costs nothing but a fresh start."""
+    solve, goal = newton if is_hasty else patient_newton, own_goal(search.system, search.goal)
+    flow: VectorField = search.system
+    if is_hasty and not seed.normals and len(search.system.field_tape.code) > _LONG_FORMULA:
+        flow = Differenced(
+            flow, _DIFFERENCE_STEP * np.abs(seed.coefficients[seed.harmonics.any(axis=1)]).max()
+        )
     seed = replace(seed, frequencies=goal.values) if goal.kind == "frequencies" else seed
     shares = (_FIRST_RESIDUAL_PER_TOLERANCE, _RESIDUAL_PER_TOLERANCE)[seed.dimension < _MANY_ANGLES :]
     # On a second run, the orbit's phase may be so sensitive that it needs every digit.
     for share in (0.0,) if effort.waits_for_spread else shares:
         target = max(_SMALLEST_RESIDUAL, share * search.options.tolerance)
-        seed, residual, points, residuals = solution = solve(search.system, seed, goal, target, effort)
+        seed, residual, points, residuals = solution = solve(flow, seed, goal, target, effort)
         attempt = {"method": "newton", **attempt, "grid": [points], "residuals": residuals}
         if effort.is_cramped(points):
             attempt["cramped"] = True

@@ -87,7 +87,7 @@ def from_neighbour(search: Search, seed: Torus) -> Torus:
                 search.options.grid_points, _POINTS_PER_NEIGHBOURS_TERM * seed.dimension * len(seed.harmonics)
             )
             effort = Effort(points, search.progress)
-            polish(search, seed, effort, {"seed": "neighbour"}, is_patient=False)
+            polish(search, seed, effort, {"seed": "neighbour"}, is_hasty=True)
     if search.best is None or not search.is_done:
         raise NoTorusError("unconverged", "The neighbour's torus is too far from this one.")
     return _unless_resonant(search)
