@@ -99,6 +99,21 @@ class Libration(TypedDict):
     peak_to_peak_deg: float | None
 
 
+class ResonantAngle(TypedDict):
+    angle: str
+    librates: bool
+    centre_deg: float | None
+    amplitude_deg: float | None
+
+
+class ResonantMotion(TypedDict):
+    ratio: str
+    librates: bool
+    libration_period_yr: float | None
+    super_period_yr: float | None
+    angles: list[ResonantAngle]
+
+
 class PlanetaryMotion(TypedDict, total=False):
     """What a model makes of its torus."""
 
@@ -111,6 +126,7 @@ class PlanetaryMotion(TypedDict, total=False):
     ranges: dict[str, list[float]]
     frequencies_arcsec_per_yr: dict[str, float]
     periods_yr: dict[str, float | None]
+    resonance: ResonantMotion
 
 
 class NearResonance(TypedDict):
@@ -172,5 +188,6 @@ class StudySummary(PlanetaryMotion, Accuracy, total=False):
     established: Established | None
     three_body: dict[str, Any]
     model: str
+    model_choice: str
     model_verdict: Verdict
     model_reason: str

@@ -147,29 +147,38 @@ class Graph:
         return self.add(self.constant(1), self.scale(sign, self.power(node, 2)))
 
 
-class _Symbol:
-    """A node with the arithmetic that `Expression.evaluate` uses, to substitute nodes for variables."""
+class Symbol:
+    """A node with the arithmetic of a number, so that code for arrays can build a graph as well."""
 
     def __init__(self, graph: Graph, node: int) -> None:
         self.graph, self.node = graph, node
 
-    def _node_of(self, other: "_Symbol | float") -> int:
-        return other.node if isinstance(other, _Symbol) else self.graph.constant(other)
+    def _node_of(self, other: "Symbol | float") -> int:
+        return other.node if isinstance(other, Symbol) else self.graph.constant(other)
 
-    def __add__(self, other: "_Symbol | float") -> "_Symbol":
-        return _Symbol(self.graph, self.graph.add(self.node, self._node_of(other)))
+    def __add__(self, other: "Symbol | float") -> "Symbol":
+        return Symbol(self.graph, self.graph.add(self.node, self._node_of(other)))
 
-    def __mul__(self, other: "_Symbol | float") -> "_Symbol":
-        return _Symbol(self.graph, self.graph.multiply(self.node, self._node_of(other)))
+    def __mul__(self, other: "Symbol | float") -> "Symbol":
+        return Symbol(self.graph, self.graph.multiply(self.node, self._node_of(other)))
 
     __radd__ = __add__
     __rmul__ = __mul__
 
-    def __pow__(self, exponent: float) -> "_Symbol":
-        return _Symbol(self.graph, self.graph.power(self.node, exponent))
+    def __sub__(self, other: "Symbol | float") -> "Symbol":
+        return self + other * -1.0
 
-    def __array_ufunc__(self, ufunc: np.ufunc, method: str, *inputs: Any) -> "_Symbol":
-        return _Symbol(self.graph, self.graph.call(ufunc.__name__.replace("arc", "a"), self.node))
+    def __rsub__(self, other: float) -> "Symbol":
+        return self * -1.0 + other
+
+    def __truediv__(self, other: "Symbol | float") -> "Symbol":
+        return self * other**-1.0
+
+    def __pow__(self, exponent: float) -> "Symbol":
+        return Symbol(self.graph, self.graph.power(self.node, exponent))
+
+    def __array_ufunc__(self, ufunc: np.ufunc, method: str, *inputs: Any) -> "Symbol":
+        return Symbol(self.graph, self.graph.call(ufunc.__name__.replace("arc", "a"), self.node))
 
 
 @dataclass(frozen=True)
@@ -207,8 +216,8 @@ class Expression:
 
     def substitute(self, graph: Graph, nodes: Sequence[int]) -> int:
         """This expression as a node of `graph`, with `nodes` in place of its variables."""
-        result = self.evaluate([_Symbol(graph, node) for node in nodes])
-        return result.node if isinstance(result, _Symbol) else graph.constant(result)
+        result = self.evaluate([Symbol(graph, node) for node in nodes])
+        return result.node if isinstance(result, Symbol) else graph.constant(result)
 
 
 def sum_of_terms(

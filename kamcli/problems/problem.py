@@ -2,7 +2,7 @@
 
 import json
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
 from threading import get_ident
 
@@ -32,8 +32,7 @@ class Problem:
     def of(cls, config: Config, arrays: Mapping[str, Array]) -> "Problem":
         if config.hamiltonian:
             return _problem_from_text(config.model_dump_json(include={"hamiltonian", "torus"}), get_ident())
-        model = _model_from(_ByContent(under("model", arrays)), get_ident())
-        return cls(model.hamiltonian_system(), Goal("point", model.initial), model)
+        return _problem_from_model(_ByContent(under("model", arrays)), get_ident())
 
     @classmethod
     def stored_in(cls, artifact: Artifact) -> "Problem":
@@ -42,8 +41,9 @@ class Problem:
 
     @cached_property
     def balanced(self) -> "Problem":
-        """The same problem in the units that the numerical code expects. A planetary model has its own."""
-        return self if self.model else self.in_units(scales_for(self.system, self.goal))
+        """The same problem in the units that the numerical code expects."""
+        scales = self.model.scales if self.model else scales_for(self.system, self.goal)
+        return replace(self.in_units(scales), model=self.model)
 
     def in_units(self, scales: Array) -> "Problem":
         return Problem(self.system.in_units(scales), self.goal and goal_in_units(self.goal, scales))
@@ -66,8 +66,9 @@ class _ByContent:
 # Differentiating a long Hamiltonian takes a while, and every stage of a run asks for the same one.
 # Its graph grows as it is used, so threads do not share it.
 @lru_cache(maxsize=1)
-def _model_from(stored: _ByContent, thread: int) -> PlanetaryModel:
-    return restored_model(stored.arrays)
+def _problem_from_model(stored: _ByContent, thread: int) -> Problem:
+    model = restored_model(stored.arrays)
+    return Problem(model.hamiltonian_system(), Goal("point", model.initial), model)
 
 
 @lru_cache(maxsize=1)

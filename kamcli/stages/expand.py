@@ -5,6 +5,7 @@ import numpy as np
 from kamcli.arrays import SHOWN, Array, prefixed
 from kamcli.dynamics.equilibria import place_of
 from kamcli.dynamics.modes import NormalModes
+from kamcli.dynamics.system import HamiltonianSystem
 from kamcli.errors import NoTorusError, Reason
 from kamcli.planets.models.choice import expanded
 from kamcli.planets.orbits.system import PlanetarySystem
@@ -38,9 +39,7 @@ def _expand_planets(work: Work, system: PlanetarySystem) -> None:
 
 def _expand_formula(work: Work, problem: Problem) -> None:
     system, settings = problem.system, work.config.expand
-    work.arrays["variables"] = np.array(system.names)
-    if not np.array_equal(system.shown, np.arange(system.dimension)):
-        work.arrays[SHOWN] = system.shown
+    work.arrays |= variable_arrays(system)
     chart, balanced = _chart(problem), problem.balanced
     actions = (base_point(balanced.system, balanced.goal) * balanced.system.scales)[
         : 2 * system.angle_pairs : 2
@@ -71,6 +70,11 @@ def _expand_formula(work: Work, problem: Problem) -> None:
     _warn_of_equilibrium(work, chart)
     work.arrays |= prefixed("hamiltonian", term_arrays(terms)) | chart_arrays(chart)
     work.arrays |= {"space": space_array(space), "actions": actions, "unit": np.array(chart.unit(actions))}
+
+
+def variable_arrays(system: HamiltonianSystem) -> dict[str, Array]:
+    is_in_order = np.array_equal(system.shown, np.arange(system.dimension))
+    return {"variables": np.array(system.names)} | ({} if is_in_order else {SHOWN: system.shown})
 
 
 def chart_arrays(chart: ModeChart) -> dict[str, Array]:

@@ -55,7 +55,7 @@ def compute(work: Work) -> None:
     if goal.kind == "point" and not work.problem.model:
         work.summary["initial"] = system.by_name(goal.values)
     if work.problem.model:
-        work.summary |= work.problem.model.describe(torus)
+        work.summary |= work.problem.model.describe(Torus.from_arrays(under("torus", work.arrays)))
     if problem := _first_failure(work.summary, work.tolerance):
         raise _refusal(work, torus, problem)
     if not work.problem.model and (island := island_of_torus(system, torus)):

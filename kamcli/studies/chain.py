@@ -41,7 +41,7 @@ _COMPUTATIONS: dict[str, Callable[[Work], None]] = {
     "prove": prove.compute,
 }
 _CARRIED_ARRAYS = ("variables", "model_", "section_", "periodic_")
-_CARRIED_KEYS = ("warnings", "model", "model_error")
+_CARRIED_KEYS = ("warnings", "model", "model_choice", "model_error")
 _PROMISED_KEYS = (
     "verdict",
     "reason",

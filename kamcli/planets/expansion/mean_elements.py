@@ -54,7 +54,11 @@ def _unpacked(system: PlanetarySystem, vector: Array) -> Orbits:
         orbits = Orbits(actions, vector[2:4], poincare, np.clip(vector[8], 0.0, 1.0))
         if orbits.eccentricities.max() < 0.999 and closeness(system, orbits) < 1:
             return orbits
-    raise NoTorusError(
+    raise no_mean_elements()
+
+
+def no_mean_elements() -> NoTorusError:
+    return NoTorusError(
         "outside-model",
         Reason(
             "The planets disturb each other so much within one orbit that they have no mean elements",

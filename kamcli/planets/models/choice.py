@@ -8,16 +8,19 @@ import numpy as np
 
 from kamcli.arrays import Array, Progress, prefixed, under
 from kamcli.planets.expansion.reduced_hamiltonian import Expansion
+from kamcli.planets.models.fitted.model import FittedModel
 from kamcli.planets.models.interface import PlanetaryModel
 from kamcli.planets.models.many import truncation as many
 from kamcli.planets.models.many.building import many_planet_model
 from kamcli.planets.models.many.model import ManyPlanetModel
-from kamcli.planets.models.secular.building import secular_model
+from kamcli.planets.models.pair_choice import pair_model
 from kamcli.planets.models.secular.model import SecularModel
 from kamcli.planets.models.secular.truncation import expand
 from kamcli.planets.orbits.system import PlanetarySystem
 
-MODELS: dict[str, type[PlanetaryModel]] = {model.kind: model for model in (SecularModel, ManyPlanetModel)}
+MODELS: dict[str, type[PlanetaryModel]] = {
+    model.kind: model for model in (SecularModel, FittedModel, ManyPlanetModel)
+}
 
 _SMALLEST_TERM, _HIGHEST_AUTOMATIC_DEGREE = 1e-4, 8
 """These cut only the stored table, which could have millions of terms: `secular` computes its own."""
@@ -74,7 +77,7 @@ def chosen_model(arrays: Mapping[str, Array], averaging: Averaging, progress: Pr
     """From the arrays of `expanded`."""
     if isinstance(expansion := _stored_expansion(arrays), many.ManyExpansion):
         return many_planet_model(expansion, *averaging[1:], progress)
-    return secular_model(expansion, *averaging[1:], progress)
+    return pair_model(expansion, *averaging, progress)
 
 
 def restored_model(arrays: Mapping[str, Array]) -> PlanetaryModel:

@@ -4,6 +4,8 @@ from abc import ABC, abstractmethod
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, ClassVar, Self
 
+import numpy as np
+
 from kamcli.arrays import Array, Progress
 from kamcli.dynamics.system import HamiltonianSystem
 from kamcli.planets.orbits.system import PlanetarySystem
@@ -50,13 +52,19 @@ class PlanetaryModel(ABC):
     def initial(self) -> Array:
         """The planets' state at t = 0, in the Hamiltonian's variables."""
 
+    @property
+    def scales(self) -> Array:
+        """For `HamiltonianSystem.in_units`: powers of two in which the numerical code should work."""
+        return np.ones(len(self.initial))
+
     @abstractmethod
     def elements(self, states: Array) -> dict[str, Array]:
         """Orbital elements on the invariable plane, under the names of `kamcli orbit --elements`."""
 
     def columns(self, states: Array) -> dict[str, Array]:
         """The columns of orbit.csv."""
-        return dict(zip(self.hamiltonian_system().names, states.T, strict=True))
+        system = self.hamiltonian_system()
+        return {system.names[i]: states[:, i] for i in system.shown}
 
     def first_torus(self, tolerance: float, progress: Progress) -> Torus | None:
         """From series of its own, if it has any. They then take the place of the general Lie series."""

@@ -102,6 +102,17 @@ def proper_lines(lines: Sequence[Line], resolution: float) -> Array | None:
     return np.array(sorted((line.frequency for line in chosen), key=abs)[:2]) if len(chosen) > 1 else None
 
 
+def owned_lines(spectra: Sequence[Sequence[Line]], resolution: float) -> Array | None:
+    """The two proper ones among the planets' lines, first that which leans to the inner planet."""
+    if (lines := proper_lines(by_strength(spectra), resolution)) is None:
+        return None
+    strengths = [
+        [sum(abs(a) for f, a in spectrum if abs(f - line) < resolution) for line in lines]
+        for spectrum in spectra
+    ]
+    return lines if np.linalg.det(strengths) >= 0 else lines[::-1]
+
+
 def _odd_combinations(count: int) -> Array:
     """By d'Alembert's rule, ξ + iη has only these combinations of its proper lines."""
     vectors = integer_ball((1,) * count, _HIGHEST_COMBINATION)

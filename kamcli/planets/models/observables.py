@@ -17,18 +17,18 @@ CIRCULAR = 1e-12
 
 
 def describe_motion(model: "PairModel", states: Array, weights: Array, lines: Array) -> PlanetaryMotion:
-    """From dense samples in time order, their averaging weights, and the two proper lines in rad/yr.
+    """From dense samples in time order, their averaging weights, and the lines s − g₁ and s − g₂ in rad/yr.
 
     g₁ belongs to the mode that dominates the inner planet. An angle that does not exist does not librate.
     """
     elements = model.elements(states)
     eccentric = [bool(elements[name].max() > CIRCULAR) for name in ("e1", "e2")]
     inclined = 0 < float(model.orbits.tilt) < 1
-    apsides = _libration(elements["apsidal_difference_deg"], all(eccentric))
+    apsides = libration(elements["apsidal_difference_deg"], all(eccentric))
     node_rate = float(weights @ model.node_rate(states))
-    inner, outer = _by_planet(model, states, weights, np.asarray(lines, dtype=float))
+    inner, outer = lines.tolist()
     rates = {"g1": node_rate - inner, "g2": node_rate - outer, "s": node_rate}
-    arguments = [_libration(elements[f"omega{j + 1}_deg"], eccentric[j] and inclined) for j in range(2)]
+    arguments = [libration(elements[f"omega{j + 1}_deg"], eccentric[j] and inclined) for j in range(2)]
     return {
         "regime": "libration" if apsides else "circulation",
         "libration_centre_deg": apsides[0] if apsides else None,
@@ -52,7 +52,7 @@ def describe_motion(model: "PairModel", states: Array, weights: Array, lines: Ar
     }
 
 
-def _libration(angle_deg: Array, exists: bool) -> tuple[float, float] | None:
+def libration(angle_deg: Array, exists: bool) -> tuple[float, float] | None:
     """The centre, in [−45°, 315°), and the full width of an angle that never completes a turn."""
     unwrapped = np.unwrap(angle_deg, period=360)
     low, high = float(unwrapped.min()), float(unwrapped.max())
@@ -61,7 +61,7 @@ def _libration(angle_deg: Array, exists: bool) -> tuple[float, float] | None:
     return ((low + high) / 2 + 45) % 360 - 45, high - low
 
 
-def _by_planet(model: "PairModel", states: Array, weights: Array, lines: Array) -> list[float]:
+def by_planet(model: "PairModel", states: Array, weights: Array, lines: Array) -> list[float]:
     """Order the lines as the planets' own mean rates of turning are ordered."""
     samples = (
         states if np.abs(states).min(axis=0).any() else states + 1e-8 * np.sqrt(model.orbits.actions.min())

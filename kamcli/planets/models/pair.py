@@ -9,7 +9,7 @@ from kamcli.arrays import Array
 from kamcli.dynamics.frequency import window
 from kamcli.planets.models.interface import PlanetaryModel
 from kamcli.planets.models.lines import mode_lines
-from kamcli.planets.models.observables import describe_motion
+from kamcli.planets.models.observables import by_planet, describe_motion
 from kamcli.planets.models.survey import survey
 from kamcli.planets.orbits.laplace_plane import Orbits
 from kamcli.records import PlanetaryMotion
@@ -17,7 +17,8 @@ from kamcli.tori.frequency_bases import natural_basis
 from kamcli.tori.torus import Torus
 
 _TURNS, _SAMPLES_PER_TURN = 144, 96
-_GOLDEN = (5**0.5 - 1) / 2
+_WINDINGS = {1: [1.0], 2: [1.0, (5**0.5 - 1) / 2], 3: [1.0, 0.7548776662466927, 0.5698402909980532]}
+"""Powers of the golden and of the plastic number."""
 _SURVEY_STEPS = 400
 _BEATS_SHOWN, _FEWEST_PERIODS_SHOWN = 5, 3
 
@@ -46,18 +47,21 @@ class PairModel(PlanetaryModel):
         return np.array([[1, 0], [-1, 1]]) @ basis if torus.dimension == 2 else basis
 
     def describe(self, torus: Torus) -> PlanetaryMotion:
-        # A golden winding covers the torus evenly, which the true motion may take very long to do.
-        turns = np.arange(_TURNS * _SAMPLES_PER_TURN) / _SAMPLES_PER_TURN
-        states = torus.at(2 * np.pi * np.outer(turns, [1.0, _GOLDEN][: torus.dimension]))
-        lines = self._proper_lines(torus, states, turns[1])
+        states = covering_states(torus)
+        lines, owned = self.proper_lines(torus, states)
         return PlanetaryMotion(planets=self.names, lines=lines) | describe_motion(
-            self, states, window(len(states)), lines
+            self, states, window(len(states)), owned
         )
 
-    def _proper_lines(self, torus: Torus, states: Array, turns_per_sample: float) -> Array:
-        """The two strongest independent lines of ξ + iη, each planet's measured against its own size."""
+    def proper_lines(self, torus: Torus, states: Array) -> tuple[Array, Array]:
+        """As they are reported, and as s − g₁ and s − g₂. `states` cover the torus."""
+        lines = self._strongest_lines(torus, states)
+        return lines, np.array(by_planet(self, states, window(len(states)), lines))
+
+    def _strongest_lines(self, torus: Torus, states: Array) -> Array:
+        """Two independent ones of ξ + iη, each planet's measured against its own size."""
         if torus.dimension == 1:
-            step = 2 * np.pi * turns_per_sample / abs(torus.frequencies[0])
+            step = 2 * np.pi / (_SAMPLES_PER_TURN * abs(torus.frequencies[0]))
             return mode_lines(self, states if torus.frequencies[0] > 0 else states[::-1], step)
         sizes = np.linalg.norm(states.reshape(-1, 2, 2), axis=(0, 2))
         scaled = replace(
@@ -71,3 +75,9 @@ class PairModel(PlanetaryModel):
         lines = mode_lines(self, motion.states, motion.step)
         rate = min(abs(lines[0] - lines[1]) / _BEATS_SHOWN, np.abs(lines).max() / _FEWEST_PERIODS_SHOWN)
         return float(2 * np.pi / max(rate, 2 * np.pi / motion.span))
+
+
+def covering_states(torus: Torus) -> Array:
+    """Along a line that covers the torus evenly, which the true motion may take very long to do."""
+    turns = np.arange(_TURNS * _SAMPLES_PER_TURN) / _SAMPLES_PER_TURN
+    return torus.at(2 * np.pi * np.outer(turns, _WINDINGS[torus.dimension]))

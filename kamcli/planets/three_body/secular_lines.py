@@ -3,7 +3,7 @@
 import numpy as np
 
 from kamcli.arrays import Array
-from kamcli.planets.models.lines import by_strength, proper_lines, torus_lines
+from kamcli.planets.models.lines import owned_lines, torus_lines
 from kamcli.planets.units import ARCSECONDS_PER_RADIAN
 from kamcli.tori.torus import Torus
 
@@ -17,15 +17,10 @@ def secular_rates(torus: Torus, fast_angles: int) -> tuple[Array | None, dict[st
         torus.only(np.count_nonzero(torus.harmonics[:, :fast_angles], axis=1) == 0), slice(4, 8)
     )
     resolution, node_rate = _SAME_LINE * np.abs(torus.frequencies).max(), float(torus.frequencies[-1])
-    if (lines := proper_lines(by_strength(spectra), resolution)) is None:
+    if (lines := owned_lines(spectra, resolution)) is None:
         return None, {"s": node_rate * ARCSECONDS_PER_RADIAN}
-    # strengths[planet, line]
-    strengths = np.array(
-        [
-            [sum(abs(a) for f, a in spectrum if abs(f - line) < resolution) for line in lines]
-            for spectrum in spectra
-        ]
-    )
-    inner, outer = lines if np.linalg.det(strengths) >= 0 else lines[::-1]
+    inner, outer = lines
     rates = {"g1": node_rate - inner, "g2": node_rate - outer, "s": node_rate}
-    return lines, {name: float(rate) * ARCSECONDS_PER_RADIAN for name, rate in rates.items()}
+    return lines[np.argsort(np.abs(lines))], {
+        name: float(rate) * ARCSECONDS_PER_RADIAN for name, rate in rates.items()
+    }

@@ -9,6 +9,7 @@ from kamcli.arrays import Array
 from kamcli.dynamics.frequency import Averages, spectral_lines, window
 from kamcli.dynamics.integrator import Trajectory
 from kamcli.dynamics.system import HamiltonianSystem
+from kamcli.tori.accuracy import residual
 from kamcli.tori.frequency_bases import basis_of_lines, compact_basis, short_vectors
 from kamcli.tori.torus import Torus
 
@@ -19,6 +20,7 @@ _MOST_SAMPLES, _MOST_UNEVENNESS = 2_500_000, 5
 _SAMPLES_FOR_LINES = 6
 _MOST_HARMONICS = 80_000
 _SHORT_ORBIT = 2000
+_GOOD_SEED = 1e-3
 
 
 class _Analysis(NamedTuple):
@@ -27,29 +29,42 @@ class _Analysis(NamedTuple):
     samples_per_step: int
 
 
-_ROUGH, _FINE = _Analysis(3, 16.0, 6), _Analysis(6, 28.0, 14)
+_ANALYSES = _Analysis(6, 28.0, 14), _Analysis(3, 16.0, 6), _Analysis(2, 9.0, 6)
 """A short orbit has no room for wide lines, and a long one gives most digits of the torus."""
 
 
 def seed_from_orbit(system: HamiltonianSystem, motion: Trajectory) -> Torus | None:
     """A torus of as many dimensions as the orbit shows independent frequencies, with K(0) at its start."""
-    times, order = motion.sample_times(_SAMPLES_FOR_LINES), _analysis(motion).window_order
+    analyses = _ANALYSES[motion.steps <= _SHORT_ORBIT :]
+    seed = _seed_by(analyses[0], system, motion)
+    # With three angles or more, slow beats crowd the lines, and narrower ones may tell them apart.
+    if system.pairs > 2 and (seed is None or seed.dimension > 1):
+        error = residual(system, seed) if seed else np.inf
+        for analysis in analyses[1:]:
+            other = _seed_by(analysis, system, motion) if error > _GOOD_SEED else None
+            if other and (other_error := residual(system, other)) < error:
+                seed, error = other, other_error
+    return seed
+
+
+def _seed_by(analysis: _Analysis, system: HamiltonianSystem, motion: Trajectory) -> Torus | None:
+    times, order = motion.sample_times(_SAMPLES_FOR_LINES), analysis.window_order
     states, weights = motion(times), window(len(times), order)
     resolution = 2 * np.pi / motion.span
     rates = system.is_angle * (weights @ system.field(states))
     rates[np.abs(rates) < 2 * resolution] = 0.0
     lines = lines_of(states - np.outer(times, rates), order, times[1], 2 * resolution)
-    seed = _with_lines(motion, rates, lines)
+    seed = _with_lines(analysis, motion, rates, lines)
     if seed and seed.dimension < system.pairs:
         # The many harmonics of a strong motion can crowd a weak one's lines out of the list.
         rest = states - seed(times)
         if np.abs(rest).max() > _WEAKEST_LINE * np.abs(seed.coefficients).max():
             weak = lines_of(rest, order, times[1], 2 * resolution)
-            return _with_lines(motion, rates, lines + weak)
+            return _with_lines(analysis, motion, rates, lines + weak)
     return seed
 
 
-def _with_lines(motion: Trajectory, rates: Array, lines: list[float]) -> Torus | None:
+def _with_lines(analysis: _Analysis, motion: Trajectory, rates: Array, lines: list[float]) -> Torus | None:
     resolution = 2 * np.pi / motion.span
     basis = basis_of_lines([*rates[rates != 0], *lines], len(rates) // 2, _LINE_ACCURACY * resolution)
     if not basis.size:
@@ -58,15 +73,11 @@ def _with_lines(motion: Trajectory, rates: Array, lines: list[float]) -> Torus |
     change = compact_basis(seen)
     inverse = np.rint(np.linalg.inv(change)).astype(int)
     basis, winding = change @ basis, winding @ inverse
-    averages = _averages(motion, winding @ basis)
+    averages = _averages(analysis, motion, winding @ basis)
     harmonics = _resolved_harmonics(basis, seen @ inverse, averages)
     return above_leakage(Torus(basis, harmonics, averages(harmonics @ basis), winding), averages).in_basis(
         inverse
     )
-
-
-def _analysis(motion: Trajectory) -> _Analysis:
-    return _ROUGH if motion.steps <= _SHORT_ORBIT else _FINE
 
 
 def lines_of(periodic: Array, order: int, step: float, slowest: float) -> list[float]:
@@ -96,10 +107,10 @@ def _named(lines: Array, basis: Array, resolution: float) -> Array:
     ]
 
 
-def _averages(motion: Trajectory, rates: Array) -> Averages:
+def _averages(analysis: _Analysis, motion: Trajectory, rates: Array) -> Averages:
     """The samples must follow the fastest passages, where the steps are shortest."""
     unevenness = motion.span / motion.steps / np.quantile(np.diff(motion.edges), 0.05)
-    _, sharpness, per_step = _analysis(motion)
+    _, sharpness, per_step = analysis
     per_step = int(per_step * np.clip(unevenness, 1, _MOST_UNEVENNESS))
     times = motion.sample_times(min(per_step, _MOST_SAMPLES // motion.steps))
     return Averages(motion(times) - np.outer(times, rates), times[1], sharpness)

@@ -19,13 +19,14 @@ from kamcli.tori.search.verdicts import ORBIT_LENGTHS, rule_out_chaos, rule_out_
 from kamcli.tori.torus import Torus
 
 _RESIDUAL_PER_TOLERANCE = 1e-5
-_FIRST_RESIDUAL_PER_TOLERANCE, _MANY_ANGLES = 1e-2, 4
+_FIRST_RESIDUAL_PER_TOLERANCE, _MANY_ANGLES = 1e-2, 3
 """With many angles each digit doubles the harmonics, so a coarser torus is measured first."""
 _SMALLEST_RESIDUAL = 5e-14
 _WORTH_MEASURING = 1e-4
 """An iterate with a larger residual is no torus, and is not compared with the integration."""
-_LONGEST_ORBIT, _SHORT_FORMULA = 128_000, 1000
-"""Steps for the slow libration in a thin island, and the rows of a program that takes them in seconds."""
+_LONGEST_ORBIT, _SHORT_FORMULA = 128_000, {2: 1000, 3: 8000}
+"""Steps for a thin island's libration or for a secular beat under a fast angle; and by the number of pairs,
+the rows of a program that is worth taking them for."""
 _WHOLE_ORBIT = 1e-8
 """A seed of too few angles that follows the orbit this well lacks none: the orbit itself has no more."""
 _LONG_FORMULA = 300
@@ -81,11 +82,11 @@ def own_goal(system: HamiltonianSystem, goal: Goal) -> Goal:
 def from_orbit(search: Search, effort: Effort) -> None:
     """Longer and longer orbits, as near-resonances need, unless chaos shows first."""
     system, point = search.system, search.goal.values
-    is_cheap = system.pairs == 2 and len(system.field_tape.code) < _SHORT_FORMULA
+    is_cheap = len(system.field_tape.code) < _SHORT_FORMULA.get(system.pairs, 0)
     for steps in (*ORBIT_LENGTHS, *[_LONGEST_ORBIT] * is_cheap):
         if steps == ORBIT_LENGTHS[1]:
             rule_out_drift(search)
-        rule_out_chaos(search, steps)
+        rule_out_chaos(search, steps if system.pairs == 2 else min(steps, ORBIT_LENGTHS[-1]))
         seed = seed_from_orbit(system, trajectory(system, point, steps=steps))
         if seed and seed.dimension == 1 < system.pairs:
             seed = with_floquet_modes(system, seed)

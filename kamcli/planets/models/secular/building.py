@@ -1,44 +1,24 @@
 """From an expansion to a secular model that says how far it can be trusted."""
 
 from dataclasses import asdict, replace
-from typing import cast
-
-import numpy as np
 
 from kamcli.arrays import Progress, no_progress
-from kamcli.errors import InputError, Reason
+from kamcli.errors import InputError
 from kamcli.planets.expansion.mean_elements import mean_orbits
 from kamcli.planets.expansion.reduced_hamiltonian import Expansion
 from kamcli.planets.expansion.relativity import relativistic_term
 from kamcli.planets.models.secular.averaging import Construction, Recipe, construct
-from kamcli.planets.models.secular.error_estimate import Assessment, assess, distance_from
+from kamcli.planets.models.secular.error_estimate import assess, distance_from
 from kamcli.planets.models.secular.model import SecularModel
 from kamcli.planets.models.secular.rate_gauge import RateGauge
 from kamcli.planets.models.secular.truncation import LOWEST_DEGREE, enough_harmonics
-from kamcli.planets.models.survey import Motion, survey, unsettled
+from kamcli.planets.models.survey import Motion, survey
+from kamcli.planets.models.trust import error_warnings, refuse_hopeless, relativity_warnings
 from kamcli.planets.orbits.laplace_plane import refuse_crossing
-from kamcli.records import Evidence
 
 __all__ = ["SecularModel", "secular_model"]
 
 _SURVEY_STEPS = 200
-_NOTABLE = 0.01
-_HOPELESS = 1.0
-
-_CAUSES = {
-    "degree": (
-        "the series in the eccentricities and the inclination",
-        "raise expand.degree or, if that does not help, integrate the system directly",
-    ),
-    "harmonics": ("the harmonics left out", "raise expand.harmonics"),
-    "masses": ("the terms of order three in the masses", "integrate the system directly"),
-    "resonances": ("the nearness of a mean-motion resonance", "integrate the system directly"),
-    "rounding": (
-        "rounding, as one planet has almost none of the angular momentum",
-        "raise the lighter planet's mass, on which its own motion hardly depends",
-    ),
-    "choices": ("the settings chosen", "use the defaults of the expand and secular sections"),
-}
 
 
 def secular_model(
@@ -65,7 +45,8 @@ def secular_model(
     best_motion = motion = survey(best.model, _SURVEY_STEPS)
     refuse_crossing(system, motion.orbits, "in the course of the secular motion")
     assessment = assess(best, best_motion, osculating)
-    _refuse_unsettled(assessment)
+    nearest = assessment.nearest.name if assessment.nearest else None
+    refuse_hopeless(assessment.parts, nearest)
     if recipe != accurate:
         built = construct(system, mean if elements == "mean" else osculating, recipe, progress)
         motion = survey(built.model, 2 * _SURVEY_STEPS, best_motion.span)
@@ -75,10 +56,10 @@ def secular_model(
     report = asdict(recipe) | {
         "divisor_mean_motions": built.mean_motions.tolist(),
         "model_error_parts": assessment.parts,
-        "nearest_commensurability": assessment.nearest.name if assessment.nearest else None,
+        "nearest_commensurability": nearest,
         "cause_for_doubt": assessment.doubt,
         "relativistic_share": relativity,
-        "warnings": _warnings(best, assessment, relativity),
+        "warnings": _warnings(best, assessment.parts, nearest, relativity),
     }
     return replace(built.model, report=report)
 
@@ -88,23 +69,6 @@ def _check(name: str, value: object, allowed: tuple[object, ...]) -> None:
         raise InputError(f"secular.{name} is {value!r}; use one of {', '.join(map(str, allowed))}.")
 
 
-def _main_cause(assessment: Assessment) -> tuple[str, str]:
-    part = max(assessment.parts, key=assessment.parts.__getitem__)
-    cause, cure = _CAUSES[part]
-    if part == "resonances" and assessment.nearest:
-        cause = f"the nearness of the {assessment.nearest.name} mean-motion resonance"
-    return cause, cure
-
-
-def _refuse_unsettled(assessment: Assessment) -> None:
-    if not sum(assessment.parts.values()) < _HOPELESS:
-        cause, cure = _main_cause(assessment)
-        raise unsettled(
-            Reason(f"The secular series do not settle, mostly because of {cause}", f"{cure}"),
-            cast(Evidence, {name: float(np.nan_to_num(value)) for name, value in assessment.parts.items()}),
-        )
-
-
 def _relativistic_share(built: Construction, motion: Motion) -> float:
     """Relativity's precession against the model's secular rates, whether or not the model includes it."""
     gauge = RateGauge.along(built.basis, motion)
@@ -112,23 +76,13 @@ def _relativistic_share(built: Construction, motion: Motion) -> float:
     return gauge.share(term, gauge.rates(built.hamiltonian))
 
 
-def _warnings(best: Construction, assessment: Assessment, relativity: float) -> list[str]:
-    warnings, error = [], sum(assessment.parts.values())
-    if error > _NOTABLE:
-        cause, cure = _main_cause(assessment)
-        warnings.append(
-            f"The secular frequencies may be off by {100 * error:.1f} %, mostly because of {cause}; "
-            f"to do better, {cure}."
-        )
+def _warnings(
+    best: Construction, parts: dict[str, float], nearest: str | None, relativity: float
+) -> list[str]:
+    warnings, error = error_warnings(parts, nearest), sum(parts.values())
     touched = [item for item in best.commensurabilities if item.resonant and item.pull > error / 10]
     if touched:
         warnings.append(
             f"The planets may be in the {touched[0].name} mean-motion resonance, which the model leaves out."
         )
-    if not best.model.system.relativity and relativity > min(_NOTABLE, max(error, _NOTABLE / 10)):
-        size = f"{100 * relativity:.2g} % of" if relativity < 0.995 else f"{relativity:,.1f} times"
-        warnings.append(
-            f"General relativity is off, but its precession is {size} the secular rate, "
-            "and model_error does not count it; set system.relativity to true."
-        )
-    return warnings
+    return warnings + relativity_warnings(best.model.system, relativity, error)

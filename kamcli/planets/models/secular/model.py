@@ -86,6 +86,7 @@ class SecularModel(PairModel):
     def summary(self) -> dict[str, Any]:
         actions = self.orbits.actions
         return {
+            "model": self.kind,
             "planets": list(self.names),
             "frame": self.system.frame,
             "relativity": self.system.relativity,
