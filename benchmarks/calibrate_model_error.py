@@ -1,82 +1,69 @@
-"""Compare `model_error` with the true error of the default secular model, measured with REBOUND.
+"""Compare `model_error` with the true error of the lines that a default study reports, by REBOUND.
 
 The named systems of calibration_systems.csv take their masses, axes, eccentricities and pericentres from
 the Open Exoplanet Catalogue (Rein, 2012). Their inclinations, frames and mean anomalies are made up.
 """
 
 import csv
-import json
 import sys
 from pathlib import Path
+from typing import Any
 
 import click
 import numpy as np
+from measuring import ROOT
+from pairs import System, cached
 
-from kamcli.arrays import Array
-from kamcli.errors import NoTorusError
-from kamcli.planets.models.lines import mode_lines
-from kamcli.planets.models.secular.building import SecularModel, secular_model
-from kamcli.planets.models.secular.truncation import expand
-from kamcli.planets.models.survey import survey
-from kamcli.planets.nbody.check import plan_nbody, run_nbody
-from kamcli.planets.orbits.system import PlanetarySystem
+from kamcli.config import config_from_mapping
+from kamcli.studies.chain import run_in_memory
 
 SYSTEMS = Path(__file__).with_name("calibration_systems.csv")
 RESULTS = SYSTEMS.with_name("calibration_results.csv")
+CACHE = ROOT / "outputs" / "calibration.json"
 PLANET_KEYS = ("mass", "a", "e", "omega", "mean_anomaly")
-BUDGET_SECONDS = 40
-SURVEY_STEPS = 1000
+BUDGET_SECONDS = 30
 RESOLUTION = 5e-5
 """True errors below this are within the precision of the three-body lines."""
 
 
-def default_model(row: dict[str, str]) -> SecularModel:
-    section = {
+def system_of(row: dict[str, str]) -> System:
+    return {
         "star_mass": float(row["star_mass"]),
         "frame": row["frame"],
         "mutual_inclination": float(row["mutual_inclination"]),
-        "planets": [{key: float(row[f"{key}{j}"]) for key in PLANET_KEYS} for j in (1, 2)],
+        "planets": [
+            {"name": name} | {key: float(row[f"{key}{j}"]) for key in PLANET_KEYS}
+            for j, name in enumerate("bc", 1)
+        ],
     }
-    return secular_model(expand(PlanetarySystem.from_mapping(section), None, None), 2, "mean")
 
 
-def three_body_lines(model: SecularModel, lines: Array, cache: Path | None, key: str) -> list[float] | None:
-    known = json.loads(cache.read_text()) if cache and cache.exists() else {}
-    if key not in known:
-        known[key] = run_nbody(model, plan_nbody(model, lines, BUDGET_SECONDS), lines).summary()[
-            "frequencies"
-        ]
-        if cache:
-            cache.write_text(json.dumps(known))
-    return known[key]
-
-
-def errors(row: dict[str, str], cache: Path | None) -> tuple[float, float] | str:
-    """The true and the estimated error, or why there are none."""
-    try:
-        model = default_model(row)
-    except NoTorusError as refusal:
-        return f"outside-model: {refusal.evidence['cause']}"
-    motion = survey(model, SURVEY_STEPS)
-    lines = mode_lines(model, motion.states, motion.step)
-    reference = three_body_lines(model, lines, cache, ",".join(row.values()))
-    if reference is None:
-        return f"no three-body lines; model_error {model.model_error:.1e}"
-    return float(np.abs(np.sort(lines) / np.sort(reference) - 1).max()), model.model_error
+def errors(system: System) -> dict[str, Any]:
+    """The estimate is the model's own, from before the run of the planets could correct it."""
+    validate = {"nbody": True, "nbody_budget": BUDGET_SECONDS}
+    artifacts = run_in_memory(config_from_mapping({"name": "pair", "system": system, "validate": validate}))
+    model, study = artifacts[:2][-1].summary, artifacts[-1].summary
+    true = study["nbody"]["relative_error"] if study["verdict"] == "torus" else None
+    return {
+        "model": model.get("model"),
+        "true_error": true,
+        "model_error": model.get("model_error"),
+        "remark": "" if true else f"{study['verdict']}; the planets are {study['nbody']['motion']}",
+        "parts": model.get("model_error_parts"),
+    }
 
 
 @click.command(help=__doc__)
-@click.option("--cache", type=click.Path(path_type=Path), help="A JSON file that keeps the three-body lines.")
-def main(cache: Path | None) -> None:
-    measured, results = [], [["name", "set", "true_error", "model_error", "remark"]]
-    for row in csv.DictReader(SYSTEMS.read_text().splitlines()):
-        outcome = errors(row, cache)
-        if isinstance(outcome, tuple):
-            measured.append(outcome)
-        cells = (
-            ["", "", outcome] if isinstance(outcome, str) else [f"{outcome[0]:.1e}", f"{outcome[1]:.1e}", ""]
-        )
-        results.append([row["name"], row["set"], *cells])
+@click.option("--jobs", default=1, help="Processes.")
+def main(jobs: int) -> None:
+    rows = list(csv.DictReader(SYSTEMS.read_text(encoding="utf-8").splitlines()))
+    systems = {",".join(row.values()): system_of(row) for row in rows}
+    measured, results = [], [["name", "set", "model", "true_error", "model_error", "remark"]]
+    for row, (_, found) in zip(rows, cached(errors, systems, CACHE, jobs), strict=True):
+        pair = found["true_error"], found["model_error"]
+        measured += [pair] if all(pair) else []
+        cells = (f"{error:.1e}" if error else "" for error in pair)
+        results.append([row["name"], row["set"], found["model"], *cells, found["remark"]])
         print(*results[-1], flush=True)
     with RESULTS.open("w", encoding="utf-8") as file:
         csv.writer(file, lineterminator="\n").writerows(results)

@@ -119,6 +119,7 @@ class PlanetaryMotion(TypedDict, total=False):
 
     planets: Sequence[str]
     lines: Numbers
+    rival_line: float
     regime: str | None
     libration_centre_deg: float | None
     libration_amplitude_deg: float | None

@@ -14,6 +14,7 @@ from kamcli.artifacts import Artifact
 from kamcli.kernels.compiling import on_first_compile
 from kamcli.problems.work import Watcher
 from kamcli.records import StudySummary
+from kamcli.reports.findings import resonance_in_words
 from kamcli.reports.labels import (
     NBODY_LABELS,
     RATE_UNIT,
@@ -56,6 +57,8 @@ def _results(summary: StudySummary) -> list[tuple[str, str]]:
         rows.append((f"{rate_label(key, planets)} [{RATE_UNIT}]", str(number(rate))))
     for key, (least, greatest) in summary.get("ranges", {}).items():
         rows.append((range_label(key, planets), f"{least:.4g} to {greatest:.4g}"))
+    if "resonance" in summary:
+        rows.append(("Resonance", resonance_in_words(summary["resonance"])))
     return rows + labelled(
         summary.get("nbody", {}), ["motion", "megno", "relative_error"], time, NBODY_LABELS
     )

@@ -19,6 +19,7 @@ from kamcli.figures.notation import (
 )
 from kamcli.figures.style import BLACK, BLUE, PAGE_WIDTH, VERMILION, house_style, literal, new_figure
 from kamcli.planets.models.observables import CIRCULAR
+from kamcli.records import ResonantAngle
 from kamcli.tori.torus import Torus
 
 Quantities = Mapping[str, Array]
@@ -97,6 +98,26 @@ def secular_elements(
     panels[-1].set(xlabel=label, xlim=(0, times[-1] / unit))
     figure.align_ylabels()
     legend_above(figure)
+    return figure
+
+
+@house_style()
+def resonant_angles(
+    notation: Notation, times: Array, angles: Quantities, swings: Sequence[ResonantAngle]
+) -> Figure:
+    """`angles` are in degrees, in the order of `swings`. One that librates is shown about its centre."""
+    figure = new_figure(PAGE_WIDTH, 0.7 + min(1.4, 6 / len(swings)) * len(swings))
+    panels, (label, unit) = (
+        figure.subplots(len(swings), sharex=True, squeeze=False)[:, 0],
+        notation.time(times[-1]),
+    )
+    for axes, key, swing in zip(panels, angles, swings, strict=True):
+        row = _Row(key, "[deg]", 180.0 if swing["centre_deg"] is None else swing["centre_deg"])
+        row.draw(axes, times / unit, angles, color=BLUE, lw=0.9)
+        row.dress(axes)
+        axes.set_title(f"{swing['angle']} {'librates' if swing['librates'] else 'circulates'}", loc="left")
+    panels[-1].set(xlabel=label, xlim=(0, times[-1] / unit))
+    figure.align_ylabels()
     return figure
 
 

@@ -22,6 +22,7 @@ INTEGRATION: dict[str, Any] = {
     "markeredgewidth": 0.8,
 }
 
+_GREEK = {name: f"\\{name}" for name in ("xi", "eta", "sigma", "psi")} | {"dGamma": r"\Delta\Gamma"}
 _ACTION_UNIT = r"M_\odot\,\mathrm{AU}^2/\mathrm{yr}"
 _POINCARE_UNIT = f"$({_ACTION_UNIT})^{{1/2}}$"
 _QUARTER_TURNS = ("−π", "−π/2", "0", "π/2", "π", "3π/2", "2π")
@@ -58,8 +59,13 @@ class Notation(NamedTuple):
         )
 
     def label(self, variable: int) -> str:
-        unit = _POINCARE_UNIT if self.is_planetary else "rad" if self.is_angle[variable] else None
+        unit = "rad" if self.is_angle[variable] else None
+        if self.is_planetary and not unit:
+            unit = _POINCARE_UNIT if self._is_poincare(variable // 2) else f"${_ACTION_UNIT}$"
         return f"{self.symbols[variable]} [{unit}]" if unit else self.symbols[variable]
+
+    def _is_poincare(self, pair: int) -> bool:
+        return self.is_planetary and not self.is_angle[2 * pair + 1]
 
     def action(self, value: float) -> str:
         digits, _, power = f"{value:.4g}".partition("e")
@@ -68,7 +74,7 @@ class Notation(NamedTuple):
 
     def plane(self, pair: int) -> tuple[int, int]:
         """The horizontal variable, then the vertical one: (ξ, η) as in the paper, and else (q, p)."""
-        return (2 * pair, 2 * pair + 1) if self.is_planetary else (2 * pair + 1, 2 * pair)
+        return (2 * pair, 2 * pair + 1) if self._is_poincare(pair) else (2 * pair + 1, 2 * pair)
 
     def projected(self, states: Array, pair: int) -> tuple[Array, Array]:
         across, up = self.plane(pair)
@@ -89,7 +95,7 @@ class Notation(NamedTuple):
             quarters = np.arange(5) - 2 * (across in self.about_zero)
             axes.set_xticks(np.pi / 2 * quarters, [_QUARTER_TURNS[quarter + 2] for quarter in quarters])
             axes.set_xlim(*np.pi / 2 * quarters[[0, -1]])
-        if self.is_planetary:
+        if self._is_poincare(pair):
             axes.set_aspect("equal", adjustable="datalim")
         else:
             hide_round_off(axes)
@@ -105,8 +111,8 @@ class Notation(NamedTuple):
 def _planetary_symbol(name: str) -> str:
     """Such as xi1 or p2."""
     letters = name.rstrip("0123456789")
-    symbol = f"\\{letters}" if letters in ("xi", "eta") else letters
-    return f"${symbol}_{name[len(letters) :]}$" if name != letters else literal(name)
+    symbol = _GREEK.get(letters, letters)
+    return f"${symbol}_{name[len(letters) :]}$" if name != letters else f"${symbol}$"
 
 
 def broken(angle: Array, other: Array, turn: float) -> tuple[Array, Array]:

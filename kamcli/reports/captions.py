@@ -26,6 +26,10 @@ CAPTIONS = {
         "The amplitude of each mode's own line in each planet's eccentricity, and in its inclination to the "
         "invariable plane.",
     ),
+    "resonant-angles": Caption(
+        "The resonant angles",
+        "From the torus's series, in mean elements on the invariable plane.",
+    ),
     "remainder": Caption(
         "Remainder of the Birkhoff normal form",
         "At a distance ρ from the equilibrium, the terms of degree d are about ρᵈ times these norms, so the "

@@ -76,6 +76,7 @@ def _secular_motion(summary: Summary) -> list[Html]:
         for key, ends in summary["ranges"].items()
     ]
     angles = [
+        *([resonance_in_words(summary["resonance"])] if summary.get("resonance") else []),
         *([_apsides(summary)] if summary.get("regime") else []),
         *_lidov_kozai(summary.get("lidov_kozai", {})),
     ]
@@ -101,6 +102,21 @@ def _apsides(summary: Summary) -> str:
     if not all(summary["ranges"][key][1] > CIRCULAR for key in ("e1", "e2")):
         return "An orbit stays circular, so the difference of the pericentres does not exist."
     return "The difference of the pericentres circulates."
+
+
+def resonance_in_words(resonance: Summary) -> str:
+    ratio = resonance["ratio"]
+    if not resonance["librates"]:
+        period = number(resonance["super_period_yr"], ".4g")
+        return f"The planets are beside the {ratio} resonance: its angles circulate, in about {period} years."
+    swings = "; ".join(
+        f"{swing['angle']} librates about {_degrees(swing['centre_deg'])}, "
+        f"with an amplitude of {_degrees(swing['amplitude_deg'])}"
+        for swing in resonance["angles"]
+        if swing["librates"]
+    )
+    period = number(resonance["libration_period_yr"], ".4g")
+    return f"The planets are in the {ratio} resonance, with a libration period of {period} years: {swings}."
 
 
 def _lidov_kozai(planets: Summary) -> list[str]:

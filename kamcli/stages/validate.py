@@ -56,6 +56,12 @@ def compute(work: Work) -> None:
         work.summary["initial"] = system.by_name(goal.values)
     if work.problem.model:
         work.summary |= work.problem.model.describe(Torus.from_arrays(under("torus", work.arrays)))
+    if "rival_line" in work.summary:
+        work.warn(
+            f"A third line of ξ + iη, at {work.summary['rival_line']:.4g} rad/yr, is about as strong as one "
+            "of "
+            "the two given, so which are the proper ones, and so g₁ and g₂, is a matter of convention."
+        )
     if problem := _first_failure(work.summary, work.tolerance):
         raise _refusal(work, torus, problem)
     if not work.problem.model and (island := island_of_torus(system, torus)):
@@ -107,7 +113,7 @@ def _refusal(work: Work, torus: Torus, problem: str) -> NoTorusError:
 
 def _acceptance(torus: Torus, error: float, periods: int, work: Work) -> str:
     kind = "An elliptic torus" if torus.normals else "A torus"
-    subject = "the secular model" if work.problem.model else "the Hamiltonian"
+    subject = f"the {work.summary.get('model', 'secular')} model" if work.problem.model else "the Hamiltonian"
     if not torus.harmonics.any() and not torus.winding.any():
         return f"The initial point is an elliptic equilibrium of {subject}: a torus of no size."
     model_error = work.summary.get("model_error", 0.0)

@@ -9,7 +9,7 @@ from matplotlib.figure import Figure
 
 from kamcli.arrays import Array, under
 from kamcli.artifacts import Artifact
-from kamcli.dynamics.integrator import Trajectory, integrate, trajectory
+from kamcli.dynamics.integrator import Trajectory, trajectory
 from kamcli.dynamics.sections import Section, crossings, natural_sections, neighbouring_orbits
 from kamcli.figures import (
     convergence,
@@ -23,6 +23,7 @@ from kamcli.figures import (
 )
 from kamcli.figures.notation import Notation
 from kamcli.planets.models.choice import coefficient_sizes
+from kamcli.planets.models.fitted.model import RESONANT_ANGLE
 from kamcli.planets.orbits.system import PlanetarySystem
 from kamcli.planets.three_body.ephemeris import Ephemeris, distances
 from kamcli.planets.three_body.lifting import SAMPLES_PER_WINDOW
@@ -89,7 +90,7 @@ class Subject:
         if not under("model", self.arrays) or (model := self.problem.model) is None:
             return None
         times = np.linspace(0, model.telling_span(), 2000)
-        elements = model.elements(integrate(self.problem.system, model.initial, times))
+        elements = model.elements(self._trajectory(model.initial, times[-1])(times))
         draw = (many_planets if len(model.names) > 2 else histories).secular_elements
         return draw(self.notation, model.names, times, elements)
 
@@ -105,6 +106,7 @@ class Subject:
             return None
         points, centre = self.arrays["section_points"], self.arrays.get("periodic_point")
         count = self.artifact.settings["find_periodic"]["orbits"]
+        count = 0 if self.problem.model and self.problem.model.is_local else count
         middle = points[0] if centre is None else centre
         system = self.problem.balanced.system
         balanced = replace(section, level=section.level / system.scales[section.coordinate])
@@ -229,6 +231,16 @@ class Subject:
         label = f"{bodies}-body integration (osculating)"
         return self._overlaid_elements(histories.Samples(run["times"], run, label))
 
+    def resonant_angles(self) -> Figure | None:
+        resonance, model = self.summary.get("resonance"), self.problem.model
+        if not (resonance and model and self.torus):
+            return None
+        period = resonance["libration_period_yr"] or resonance["super_period_yr"] or model.telling_span()
+        times = np.linspace(0, _PERIODS_PROJECTED * period / (1 if resonance["librates"] else 4), 3000)
+        elements = model.elements(self.torus(times))
+        angles = {key: values for key, values in elements.items() if key.startswith(RESONANT_ANGLE)}
+        return histories.resonant_angles(self.notation, times, angles, resonance["angles"])
+
     def mode_amplitudes(self) -> Figure | None:
         if not (modes := self.summary.get("modes")):
             return None
@@ -281,6 +293,7 @@ FIGURES: dict[str, dict[str, Drawing]] = {
     "kolmogorov-nf": _SEARCH,
     "validate": {
         "secular-modes": Subject.mode_amplitudes,
+        "resonant-angles": Subject.resonant_angles,
         "sections": Subject.overlaid_sections,
         "projections": Subject.projections,
         "motion": Subject.overlaid_motion,

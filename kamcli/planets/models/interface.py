@@ -23,6 +23,8 @@ class PlanetaryModel(ABC):
     """Its name in `choice.MODELS`, and in a stored artifact."""
     orbit_starts: ClassVar[tuple[str, ...]] = ("floquet",)
     """The starts of `elliptic-nf` that suit its variables, in the order to try them."""
+    is_local: ClassVar[bool] = False
+    """Whether it holds only near the planets' own motion, so that no other orbit of it should be shown."""
     is_worth_describing: ClassVar[bool] = False
     """Whether even a torus that misses the tolerance by far goes on to `describe`."""
 

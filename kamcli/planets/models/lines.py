@@ -17,6 +17,7 @@ _LINES_PER_PLANET, _EXACT_LINES = 6, 40
 _HIGHEST_COMBINATION = 7
 _SEPARATION, _FAINTEST_PROPER = 3.0, 0.01
 """A third line displaces one of the first two if it is this many times slower, and no fainter than this."""
+_RIVALLING = 0.8
 _FAINTEST = 1e-5
 """Against a planet's strongest line. Anything fainter may be leakage."""
 
@@ -111,6 +112,15 @@ def owned_lines(spectra: Sequence[Sequence[Line]], resolution: float) -> Array |
         for spectrum in spectra
     ]
     return lines if np.linalg.det(strengths) >= 0 else lines[::-1]
+
+
+def rival_line(spectra: Sequence[Sequence[Line]], lines: Array, resolution: float) -> float | None:
+    """A line of about the strength of the weaker of the two, which might as well be called proper."""
+    found = by_strength(spectra)
+    own = [max((abs(a) for f, a in found if abs(f - line) < resolution), default=0.0) for line in lines]
+    known = np.append(lines, _odd_combinations(1) @ lines[[np.argmax(own)]])
+    rival = next((line for line in found if np.abs(known - line.frequency).min() > resolution), None)
+    return rival.frequency if rival and abs(rival.amplitude) > _RIVALLING * min(own) > 0 else None
 
 
 def _odd_combinations(count: int) -> Array:

@@ -6,9 +6,9 @@ from dataclasses import replace
 import numpy as np
 
 from kamcli.arrays import Array
-from kamcli.dynamics.frequency import window
+from kamcli.dynamics.frequency import Line, window
 from kamcli.planets.models.interface import PlanetaryModel
-from kamcli.planets.models.lines import mode_lines
+from kamcli.planets.models.lines import mode_lines, owned_lines, rival_line, torus_lines
 from kamcli.planets.models.observables import by_planet, describe_motion
 from kamcli.planets.models.survey import survey
 from kamcli.planets.orbits.laplace_plane import Orbits
@@ -20,6 +20,7 @@ _TURNS, _SAMPLES_PER_TURN = 144, 96
 _WINDINGS = {1: [1.0], 2: [1.0, (5**0.5 - 1) / 2], 3: [1.0, 0.7548776662466927, 0.5698402909980532]}
 """Powers of the golden and of the plastic number."""
 _SURVEY_STEPS = 400
+_SAME_LINE = 1e-10
 _BEATS_SHOWN, _FEWEST_PERIODS_SHOWN = 5, 3
 
 
@@ -47,14 +48,22 @@ class PairModel(PlanetaryModel):
         return np.array([[1, 0], [-1, 1]]) @ basis if torus.dimension == 2 else basis
 
     def describe(self, torus: Torus) -> PlanetaryMotion:
-        states = covering_states(torus)
-        lines, owned = self.proper_lines(torus, states)
-        return PlanetaryMotion(planets=self.names, lines=lines) | describe_motion(
-            self, states, window(len(states)), owned
-        )
+        states, spectra = covering_states(torus), self.spectra(torus)
+        resolution = _SAME_LINE * np.abs(torus.frequencies).max()
+        lines, owned = self.proper_lines(torus, states, owned_lines(spectra, resolution))
+        motion = PlanetaryMotion(planets=self.names, lines=lines)
+        if (rival := rival_line(spectra, lines, resolution)) is not None:
+            motion["rival_line"] = rival
+        return motion | describe_motion(self, states, window(len(states)), owned)
 
-    def proper_lines(self, torus: Torus, states: Array) -> tuple[Array, Array]:
+    def spectra(self, torus: Torus) -> list[list[Line]]:
+        """Of each planet's ξ + iη."""
+        return torus_lines(torus, slice(4))
+
+    def proper_lines(self, torus: Torus, states: Array, owned: Array | None) -> tuple[Array, Array]:
         """As they are reported, and as s − g₁ and s − g₂. `states` cover the torus."""
+        if owned is not None and not owned.all():  # An ω librates, so its pericentre follows the node.
+            return owned[np.argsort(np.abs(owned))], owned
         lines = self._strongest_lines(torus, states)
         return lines, np.array(by_planet(self, states, window(len(states)), lines))
 

@@ -7,7 +7,7 @@ from kamcli.planets.models.fitted.building import fitted_model
 from kamcli.planets.models.pair import PairModel
 from kamcli.planets.models.secular.building import secular_model
 
-_GOOD_ENOUGH = 1e-3
+_GOOD_ENOUGH = 3e-3
 """Up to this model_error the paper's series are kept: they are quick, and a polynomial."""
 _CLEARLY_BETTER = 0.5
 _LARGEST_D2 = 300.0

@@ -27,7 +27,7 @@ _NEGLIGIBLE, _NEARLY_INSIDE, _ALL_MULTIPLES = 1e-5, 0.7, 100
 _HIGHEST_ORDER = 8
 _PROBES = 3
 # These weights come from benchmarks/calibrate_model_error.py.
-_FIT, _AVERAGED, _LEFT_OUT = 10.0, 0.1, 0.5
+_FIT, _MASSES, _AVERAGED, _LEFT_OUT = 10.0, 0.2, 0.1, 0.5
 
 
 def fitted_model(
@@ -58,7 +58,7 @@ def fitted_model(
     parting = 6 * np.ptp(oblateness) * np.sqrt(actions.prod()) / actions.sum()
     parts = {
         "fit": _FIT * found.error,
-        "masses": (found.second_order + shift + system.masses.max() / system.star_mass) ** 2,
+        "masses": _MASSES * (found.second_order + shift + system.masses.max() / system.star_mass) ** 2,
         "resonances": sum(costs.values()),
         "oblateness": float(min(parting / (rate + 6 * oblateness @ actions[::-1] / actions.sum()), 0.7) ** 2),
         "choices": (mass_order == 1) * found.second_order
@@ -78,7 +78,7 @@ def fitted_model(
         "elements": elements,
         "divisors": "perturbed",
         "divisor_mean_motions": motions.tolist(),
-        "resonance": resonance and resonance.name,
+        "kept_resonance": resonance and resonance.name,
         "typical_action": chart.typical_action(found.fit, path),
         "typical_rate": rate_with_star,
         "model_error_parts": {name: float(part) for name, part in parts.items()},

@@ -9,12 +9,13 @@ from typing import Any
 import numpy as np
 
 from kamcli.arrays import Array, prefixed, under
+from kamcli.dynamics.frequency import Line
 from kamcli.dynamics.system import HamiltonianSystem
 from kamcli.planets.models.fitted.averaging import Resonance
 from kamcli.planets.models.fitted.chart import Chart
 from kamcli.planets.models.fitted.terms import COLUMNS, Fit
 from kamcli.planets.models.interface import Table
-from kamcli.planets.models.lines import owned_lines, torus_lines
+from kamcli.planets.models.lines import torus_lines
 from kamcli.planets.models.observables import libration
 from kamcli.planets.models.pair import PairModel, covering_states
 from kamcli.planets.orbits.jacobi import Jacobi
@@ -25,7 +26,6 @@ from kamcli.tori.frequency_bases import natural_basis
 from kamcli.tori.torus import Torus
 
 RESONANT_ANGLE = "resonant_angle"
-_SAME_LINE = 1e-10
 _TURNS_SHOWN = 3
 
 
@@ -34,6 +34,7 @@ class FittedModel(PairModel):
     """Its elements are Jacobi's."""
 
     kind = "fitted"
+    is_local = True
 
     chart: Chart
     fit: Fit
@@ -94,21 +95,22 @@ class FittedModel(PairModel):
         is_angle = self.hamiltonian_system().is_angle
         return natural_basis(torus, is_angle) if is_angle.any() else super().reported_basis(torus)
 
-    def proper_lines(self, torus: Torus, states: Array) -> tuple[Array, Array]:
+    def spectra(self, torus: Torus) -> list[list[Line]]:
         """A planet with a polar pair has one line, the rate of its angle."""
         columns = np.add.outer(self.chart.columns, [0, 1]).ravel()
         harmonics, terms = torus.harmonics, torus.coefficients[:, columns]
         if (polar := self.chart.polar) is not None:
             harmonics = np.vstack([harmonics, torus.winding[columns[2 * polar + 1]]])
             terms = np.vstack([terms * (np.arange(4) // 2 != polar), np.kron(np.eye(2)[polar], [1, -1j])])
-        spectra = torus_lines(replace(torus, harmonics=harmonics, coefficients=terms), slice(4))
-        lines = owned_lines(spectra, _SAME_LINE * np.abs(torus.frequencies).max())
-        if lines is None and not self.hamiltonian_system().is_angle.any():
-            return super().proper_lines(torus, states)
-        if lines is None:  # A mode that is not excited leaves no line, but a transverse frequency.
+        return torus_lines(replace(torus, harmonics=harmonics, coefficients=terms), slice(4))
+
+    def proper_lines(self, torus: Torus, states: Array, owned: Array | None) -> tuple[Array, Array]:
+        if owned is None and not self.hamiltonian_system().is_angle.any():
+            return super().proper_lines(torus, states, owned)
+        if owned is None:  # A mode that is not excited leaves no line, but a transverse frequency.
             rates = np.append(torus.transverse_frequencies, torus.frequencies)[:2]
-            lines = rates[::-1] if polar == 0 else rates
-        return lines[np.argsort(np.abs(lines))], lines
+            owned = rates[::-1] if self.chart.polar == 0 else rates
+        return owned[np.argsort(np.abs(owned))], owned
 
     def describe(self, torus: Torus) -> PlanetaryMotion:
         motion = super().describe(torus)
