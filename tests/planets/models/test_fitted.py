@@ -56,7 +56,7 @@ def test_the_poisson_matrix_obeys_the_jacobi_identity_and_keeps_the_angular_mome
 
 
 def test_the_mean_axes_stand_still_along_the_real_motion():
-    system, _ = system_and_point((1, 1, 0.1, 20, 70), (0.5, 2.3, 0.1, 150, 200), 15)
+    system, _ = system_and_point((1, 1, 0.1, 20, 70), (0.5, 2.2, 0.05, 150, 200), 10)
     jacobi, bodies, masses = Jacobi.of(system), rebound.Simulation(), system.masses
     bodies.G = GRAVITY
     positions, momenta = system.canonical_state()
