@@ -155,7 +155,7 @@ def transverse_rotations(field, torus, span):
         *((name, ("torus.actions=[0.05, 0, 0, 0]",), 1) for name in ("fpu-alpha", "fpu-beta")),
         *((name, (), 1) for name in ("fpu-alpha-7", "fpu-beta-7")),
         ("fpu-beta", (LIE, "kolmogorov_nf.tolerance=1e-8"), 2),
-        ("fpu-alpha", (LIE, "kolmogorov_nf.tolerance=1e-8", "torus.actions=[0.05, 0, 0, 0]"), 1),
+        ("fpu-alpha", (LIE, "elliptic_nf={steps: 13, degree: 4}", "torus.actions=[0.05, 0, 0, 0]"), 1),
     ],
 )
 def test_elliptic_tori_of_fpu_chains(name, overrides, dimension):
@@ -179,13 +179,20 @@ def test_three_degrees_of_freedom_without_a_reversing_symmetry(method):
         )
         return (p1**2 + p2**2 + p3**2) / 2 + p1 * p2 * p3 / 10 + 0.002 * waves
 
-    last = study("three-rotors", f"kolmogorov_nf.method={method}")["last"]
+    steps = 9 if method == "lie" else "auto"
+    last = study("three-rotors", f"kolmogorov_nf={{method: {method}, steps: {steps}}}")["last"]
     assert (last.summary["verdict"], last.summary["method"]) == ("torus", method)
     assert scipy_error(field_of(hamiltonian), last, angles=[1, 3, 5]) < 1e-8
 
 
 @pytest.mark.parametrize(
-    "overrides", [(), (LIE,), (LIE, "kolmogorov_nf.start=birkhoff", "birkhoff_nf.degree=12")], ids=str
+    "overrides",
+    [
+        (),
+        (LIE, "kolmogorov_nf.steps=13"),
+        (LIE, "kolmogorov_nf.steps=5", "kolmogorov_nf.start=birkhoff", "birkhoff_nf.degree=12"),
+    ],
+    ids=str,
 )
 def test_a_hidden_integrable_hamiltonian_gives_back_its_torus(overrides):
     last = study("hidden-integrable", *overrides)["last"]

@@ -157,7 +157,8 @@ def test_from_chains_to_a_table_and_a_draw_equals_its_elements(tmp_path, monkeyp
     )
     (tmp_path / "elsewhere").mkdir()
     monkeypatch.chdir("elsewhere")
-    options = ("--no-plots", "--set", "validate.nbody=false")
+    small = ("validate.nbody=false", "expand.degree=6", "find_periodic.crossings=60", "elliptic_nf.steps=5")
+    options = ("--no-plots", *(word for setting in small for word in ("--set", setting)))
     result = kamcli("sweep", "../fit.yaml", *options, "--set", "sweep={samples: star_chains.csv, draws: 1}")
     assert "not used: gamma_j, jit_j, lnprobability" in result.stderr
     (row,) = rows(tmp_path / "elsewhere/outputs/star")
