@@ -56,6 +56,11 @@ def compute(work: Work) -> None:
         work.summary["initial"] = system.by_name(goal.values)
     if work.problem.model:
         work.summary |= work.problem.model.describe(Torus.from_arrays(under("torus", work.arrays)))
+    if split := work.summary.get("split_modes"):
+        work.warn(
+            f"No line carries half of the motion in {' or '.join(split)}, as near a secular resonance. "
+            "Such a rate is only one of several, and model_error does not count that."
+        )
     if "rival_line" in work.summary:
         work.warn(
             f"A third line of ξ + iη, at {work.summary['rival_line']:.4g} rad/yr, is about as strong as one "

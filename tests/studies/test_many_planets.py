@@ -29,6 +29,8 @@ def test_three_giants_from_the_command_to_the_report(tmp_path):
     report = (tmp_path / "report.html").read_text(encoding="utf-8")
     assert all(text in report for text in ("nearest secular resonances", "secular-modes.png", "&lt;d&gt;"))
     assert "<d>" not in report
+    refused = kamcli("secular", GIANTS, "--output", tmp_path, "--set", "secular.model=fitted", status=2)
+    assert "secular.model: fitted is for two planets" in refused.output
     assert "two planets" in kamcli("find-periodic", GIANTS, "--output", tmp_path).output
 
 

@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from kamcli.arrays import Array, Progress, prefixed, under
+from kamcli.errors import InputError
 from kamcli.planets.expansion.reduced_hamiltonian import Expansion
 from kamcli.planets.models.fitted.model import FittedModel
 from kamcli.planets.models.interface import PlanetaryModel
@@ -76,6 +77,8 @@ def _stored_expansion(arrays: Mapping[str, Array]) -> Expansion | many.ManyExpan
 def chosen_model(arrays: Mapping[str, Array], averaging: Averaging, progress: Progress) -> PlanetaryModel:
     """From the arrays of `expanded`."""
     if isinstance(expansion := _stored_expansion(arrays), many.ManyExpansion):
+        if averaging.model not in ("auto", "secular"):
+            raise InputError(f"secular.model: {averaging.model} is for two planets; remove it.")
         return many_planet_model(expansion, *averaging[1:], progress)
     return pair_model(expansion, *averaging, progress)
 

@@ -11,6 +11,7 @@ from kamcli.arrays import no_progress
 from kamcli.planets.models.lines import mode_lines
 from kamcli.planets.models.many.building import many_planet_model
 from kamcli.planets.models.many.description import nearest_resonances
+from kamcli.planets.models.many.modes import Modes, Survey
 from kamcli.planets.models.many.rings import rings_at, state_of
 from kamcli.planets.models.many.truncation import expand
 from kamcli.planets.models.survey import survey
@@ -81,6 +82,14 @@ def test_every_state_has_its_angular_momentum_upright(count):
     total = sum(rings.momentum(j) * frame.pole() for j, frame in enumerate(rings.frames))
     assert total == pytest.approx([0, 0, actions.sum() - state @ state / 2], abs=1e-13)
     assert state_of(rings) == pytest.approx(state, abs=1e-12)
+
+
+def test_a_mode_of_three_equal_lines_is_split():
+    rates, times = np.array([1.0, 0.4, -0.7]), np.arange(2000.0)
+    amplitudes = np.exp(1j * np.outer(times, rates))
+    amplitudes[:, 1] *= 1 + 2 * np.cos(0.05 * times)
+    modes = Modes(np.ones(2), rates, np.eye(3), np.ones((2, 3)))
+    assert Survey(None, modes, 1.0, modes.states(amplitudes)).is_split(rates).tolist() == [False, True, False]
 
 
 def test_the_resonance_of_earth_and_mars_is_found():

@@ -38,6 +38,7 @@ class SecularResonance(TypedDict):
 class ManyMotion(PlanetaryMotion, total=False):
     rates_from: Literal["torus", "integration"]
     modes: dict[str, SecularMode]
+    split_modes: list[str]
     secular_resonances: list[SecularResonance]
 
 

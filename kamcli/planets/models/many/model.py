@@ -4,6 +4,7 @@ import json
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
+from itertools import compress
 from typing import Any
 
 import numpy as np
@@ -92,9 +93,11 @@ class ManyPlanetModel(PlanetaryModel):
         is_trusted = modes.residual(self.hamiltonian_system(), torus) < _TRUSTED_RESIDUAL
         ranges = description.ranges(torus, self.elements) if is_trusted else {}
         rates = np.array([line.harmonic @ torus.frequencies if line else 0.0 for line in lines])
+        is_split = np.zeros(len(rates), dtype=bool)
         if (unknown := np.array([not (line and is_trusted) for line in lines])).any():
             survey = self.survey(int(np.clip(_MEASURING_ROWS / len(self._spatial.field_tape.code), *_STEPS)))
             rates[unknown] = survey.rates()[unknown]
+            is_split = survey.is_split(rates) & unknown & np.array([bool(line) for line in lines])
             ranges = ranges or self._surveyed_ranges(survey)
         count = len(self.initial) // 2
         return description.rates_and_periods(modes.names, rates) | {
@@ -102,6 +105,7 @@ class ManyPlanetModel(PlanetaryModel):
             "regime": None,
             "rates_from": "torus" if is_trusted else "integration",
             "modes": description.participation(self.names, modes, lines),
+            "split_modes": list(compress(modes.names, is_split)),
             "ranges": ranges,
             "secular_resonances": description.nearest_resonances(modes.names[:count], rates[:count]),
         }
@@ -117,6 +121,7 @@ class ManyPlanetModel(PlanetaryModel):
     def summary(self) -> dict[str, Any]:
         linear = (self.modes.rates * ARCSECONDS_PER_RADIAN).tolist()
         return {
+            "model": "secular",
             "planets": list(self.names),
             "frame": self.system.frame,
             "relativity": self.system.relativity,

@@ -7,7 +7,7 @@ import numpy as np
 from scipy.optimize import linear_sum_assignment
 
 from kamcli.arrays import Array
-from kamcli.dynamics.frequency import spectral_lines
+from kamcli.dynamics.frequency import spectral_lines, window
 from kamcli.dynamics.integrator import trajectory
 from kamcli.dynamics.system import HamiltonianSystem
 from kamcli.errors import NoTorusError, Reason
@@ -21,7 +21,7 @@ _SEED = 1e-5
 """A mode gets at least this amplitude in an integration, so that it shows its rate and any instability."""
 _AVERAGING_POINTS, _PROBES = 4096, 512
 _COVERED_TURNS, _RESOLVED_TURNS = 1, 4
-_LINES_PER_MODE = 4
+_LINES_PER_MODE, _OWN_SHARE = 4, 0.5
 _ABSENT = 1e-13
 
 
@@ -155,6 +155,13 @@ class Survey:
             costs = [(abs(rate - rates[mode]) + resolution) / abs(size) ** 2 for rate, size in lines]
             rates[mode] = lines[int(np.argmin(costs))].frequency
         return rates
+
+    def is_split(self, rates: Array) -> Array:
+        """For each mode, whether its line at these rates has too little of its z to stand for it."""
+        signals, weights = self.modes.amplitudes(self.states), window(len(self.states))
+        phases = np.outer(self.step * np.arange(len(signals)), rates)
+        shares = np.abs(weights @ (signals * np.exp(-1j * phases))) ** 2 / (weights @ np.abs(signals) ** 2)
+        return (shares < _OWN_SHARE) & (self.turns > _RESOLVED_TURNS)
 
 
 def _bounded(modes: Modes, states: Array) -> Array:
