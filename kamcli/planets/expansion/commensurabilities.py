@@ -82,7 +82,12 @@ def commensurabilities(
     return [Commensurability(*values) for values in found]
 
 
-def refuse_resonance(system: PlanetarySystem, found: list[Commensurability], mean_motions: Array) -> None:
+def refuse_resonance(
+    system: PlanetarySystem,
+    found: list[Commensurability],
+    mean_motions: Array,
+    cure: str = "use a resonant model, or integrate this system directly",
+) -> None:
     strong = [
         item for item in found if item.pull > _STRONG and item.nearness >= (_DEEP if item.order > 2 else 1)
     ]
@@ -93,7 +98,7 @@ def refuse_resonance(system: PlanetarySystem, found: list[Commensurability], mea
             Reason(
                 f"Planets {' and '.join(system.names)}, at a period ratio of {ratio:.4g}, are in or at the "
                 f"edge of the {worst.name} mean-motion resonance, which a secular model averages away",
-                "use a resonant model, or integrate this system directly",
+                cure,
             ),
             {"cause": "resonance", "resonance": worst.name, "period_ratio": ratio},
         )

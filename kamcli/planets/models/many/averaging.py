@@ -28,6 +28,7 @@ _SLOW = 2.0
 _CLOSE = {4: 0.01, 6: 0.05}
 """A pair gets order three to this degree if order two changes a planet's rate by more than this share."""
 _THIRD_HARMONICS = 24
+_CURE = "study these two alone, since only a pair has a resonant model, or integrate the system directly"
 _QUADRATIC = np.array([[[1, 1, 0, 0, 0], [0, 1, 1, 0, 0]], [[1, 0, 0, 1, 0], [0, 0, 1, 1, 0]]])
 _TILT = np.array([0, 0, 0, 0, 1])
 
@@ -106,7 +107,7 @@ def add_higher_orders(
     rates = planet_rates(system, pairs, rings)
     for terms in pairs:
         terms.nearby = nearby_commensurabilities(system, terms, rings, mean_motions, rates)
-        refuse_resonance(subsystem(system, *terms.planets), terms.nearby, mean_motions[terms.planets])
+        refuse_resonance(subsystem(system, *terms.planets), terms.nearby, mean_motions[terms.planets], _CURE)
     slow = []
     for done, terms in enumerate(pairs):
         progress("Order two in the masses", done, len(pairs))
