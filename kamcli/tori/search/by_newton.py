@@ -86,7 +86,10 @@ def from_orbit(search: Search, effort: Effort) -> None:
     for steps in (*ORBIT_LENGTHS, *[_LONGEST_ORBIT] * is_cheap):
         if steps == ORBIT_LENGTHS[1]:
             rule_out_drift(search)
-        rule_out_chaos(search, steps if system.pairs == 2 else min(steps, ORBIT_LENGTHS[-1]))
+        # In more degrees of freedom a long run with its tangent costs more than a seed, so it comes after.
+        is_postponed = system.pairs > 2 and steps >= ORBIT_LENGTHS[-1]
+        if not is_postponed:
+            rule_out_chaos(search, steps)
         seed = seed_from_orbit(system, trajectory(system, point, steps=steps))
         if seed and seed.dimension == 1 < system.pairs:
             seed = with_floquet_modes(system, seed)
@@ -97,5 +100,7 @@ def from_orbit(search: Search, effort: Effort) -> None:
             # After the first orbit, a longer one is a cheaper way on than persisting.
             attempt = Attempt(seed="orbit", orbit_steps=steps)
             (polish if steps == ORBIT_LENGTHS[0] else polish_twice)(search, seed, effort, attempt)
+        if is_postponed and not search.is_done:
+            rule_out_chaos(search, ORBIT_LENGTHS[-1])
         if search.is_done or effort.exhausted:
             return

@@ -24,6 +24,8 @@ from kamcli.planets.units import GRAVITY, LIGHT_SPEED
 
 _DWARFS = 5.0
 _LEAST_ACTION = 1e-8
+_ROUNDEST = 5
+"""The unit of action is not lowered by more than this for (L, σ), at the cost of the other pairs."""
 
 
 class _Place(NamedTuple):
@@ -100,7 +102,7 @@ class Chart:
             * np.square(self.harmonic)
             @ (Jacobi.of(self.system).mean_motions(start.actions) / start.actions)
         )
-        return float(max(np.sqrt(np.abs(before - 2 * here + after).mean() / 0.1**2 / inertia), action / 100))
+        return float(max(np.sqrt(np.abs(before - 2 * here + after).mean() / 0.1**2 / inertia), action / _ROUNDEST))
 
     def _place(self, variables: Sequence[Any], added_momentum: Any = 0.0) -> _Place:
         start = self.start
