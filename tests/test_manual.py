@@ -69,6 +69,14 @@ def test_the_reference_lists_exactly_the_keys_of_a_summary():
         "smoke", "kolmogorov_nf={method: lie, refine: none}", "validate={nbody: true, nbody_budget: 0.1}"
     )
     written = conclusion("smoke", unrefined["last"])
-    of_other_studies = {"initial", "island", "model", "model_verdict", "model_reason", "three_body"}
+    of_other_studies = {
+        "initial",
+        "island",
+        "resonance",
+        "rival_line",
+        "model_verdict",
+        "model_reason",
+        "three_body",
+    }
     assert listed - of_other_studies <= set(written) <= listed
     assert set(written["nbody"]) <= set(NbodyCheck.__annotations__)

@@ -23,7 +23,7 @@ from kamcli.figures import (
 )
 from kamcli.figures.notation import Notation
 from kamcli.planets.models.choice import coefficient_sizes
-from kamcli.planets.models.fitted.model import RESONANT_ANGLE
+from kamcli.planets.models.observables import RESONANT_ANGLE
 from kamcli.planets.orbits.system import PlanetarySystem
 from kamcli.planets.three_body.ephemeris import Ephemeris, distances
 from kamcli.planets.three_body.lifting import SAMPLES_PER_WINDOW

@@ -12,6 +12,8 @@ if TYPE_CHECKING:
     from kamcli.planets.models.pair import PairModel
 
 
+RESONANT_ANGLE = "resonant_angle"
+"""What the keys of these angles begin with, among a model's elements."""
 CIRCULAR = 1e-12
 """An orbit whose eccentricity stays below this has no pericentre."""
 

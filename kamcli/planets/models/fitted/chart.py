@@ -102,7 +102,9 @@ class Chart:
             * np.square(self.harmonic)
             @ (Jacobi.of(self.system).mean_motions(start.actions) / start.actions)
         )
-        return float(max(np.sqrt(np.abs(before - 2 * here + after).mean() / 0.1**2 / inertia), action / _ROUNDEST))
+        return float(
+            max(np.sqrt(np.abs(before - 2 * here + after).mean() / 0.1**2 / inertia), action / _ROUNDEST)
+        )
 
     def _place(self, variables: Sequence[Any], added_momentum: Any = 0.0) -> _Place:
         start = self.start

@@ -16,7 +16,7 @@ from kamcli.planets.models.fitted.chart import Chart
 from kamcli.planets.models.fitted.terms import COLUMNS, Fit
 from kamcli.planets.models.interface import Table
 from kamcli.planets.models.lines import torus_lines
-from kamcli.planets.models.observables import libration
+from kamcli.planets.models.observables import RESONANT_ANGLE, libration
 from kamcli.planets.models.pair import PairModel, covering_states
 from kamcli.planets.orbits.jacobi import Jacobi
 from kamcli.planets.orbits.laplace_plane import Orbits
@@ -25,7 +25,6 @@ from kamcli.records import PlanetaryMotion, ResonantMotion
 from kamcli.tori.frequency_bases import natural_basis
 from kamcli.tori.torus import Torus
 
-RESONANT_ANGLE = "resonant_angle"
 _TURNS_SHOWN = 3
 
 
