@@ -26,7 +26,7 @@ def series_error(system: System) -> float:
 
 
 def measured(system: System) -> dict[str, Any]:
-    sections = {"validate": {"nbody": True}, "kolmogorov_nf": {"time_budget": 300}}
+    sections = {"validate": {"nbody": True}, "kolmogorov_nf": {"time_budget": 400}}
     artifacts = run_in_memory(config_from_mapping({"name": "pair", "system": system} | sections))
     model, study = artifacts[:2][-1].summary, artifacts[-1].summary
     lines, true = study.get("lines"), study["nbody"]["frequencies"]

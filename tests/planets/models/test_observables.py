@@ -6,14 +6,19 @@ from planets.systems import hd4732, lines_of, model_of, pair, paper_model
 
 from kamcli.dynamics.frequency import window
 from kamcli.planets.models.lines import mode_lines
-from kamcli.planets.models.observables import describe_motion
+from kamcli.planets.models.observables import by_planet, describe_motion
 from kamcli.planets.models.survey import survey
+
+
+def by_lines(model, states, lines):
+    weights = window(len(states))
+    return describe_motion(model, states, weights, np.array(by_planet(model, states, weights, lines)))
 
 
 def described(model):
     motion = survey(model, 800)
     lines = mode_lines(model, motion.states, motion.step)
-    description = describe_motion(model, motion.states, window(len(motion.states)), lines)
+    description = by_lines(model, motion.states, lines)
     json.dumps(description, allow_nan=False)
     return description
 
@@ -66,7 +71,7 @@ def test_circular_orbits_have_the_frequencies_of_nearly_circular_ones(inclinatio
         for e in (0, 1e-3)
     )
     still = np.zeros((50, 4))
-    description = describe_motion(circular, still, window(50), mode_lines(circular, still, 1e3)[::-1])
+    description = by_lines(circular, still, mode_lines(circular, still, 1e3)[::-1])
     json.dumps(description, allow_nan=False)
     expected = described(nearly)["frequencies_arcsec_per_yr"]
     assert description["frequencies_arcsec_per_yr"] == pytest.approx(expected, rel=1e-3)

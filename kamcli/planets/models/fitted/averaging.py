@@ -68,7 +68,7 @@ class Average:
     @cached_property
     def _quadrature_size(self) -> int:
         last = self._quadrature(self._probes, _SIZES[0])
-        for size in _SIZES[1:]:
+        for size in _SIZES[1:-2]:
             previous, last = last, self._quadrature(self._probes, size)
             if np.abs(last - previous).max() < self._error * np.abs(last).max():
                 break

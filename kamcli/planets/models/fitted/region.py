@@ -36,7 +36,7 @@ _WIDE_SHARE, _WIDE_WEIGHT = 4, 3e-4
 """One fine sample in so many lies far from the motion, so that the model is roughly right there too."""
 _HELD_OUT = 8
 _CLOSEST, _LARGEST_SQUARE = 0.97, 1.97
-"""The samples stay this far from crossing orbits, and from e = 1 at |X|² = 2."""
+"""The motion must stay this far from crossing orbits, and from e = 1 at |X|² = 2."""
 _TURNS, _RESONANT_TURNS, _MOST_STEPS = 40, 20, 16_000
 _LEAST_SHIFT = 2e-5
 _POINTS_PER_STRETCH = 100
@@ -62,7 +62,7 @@ def fit_around_motion(chart: Chart, mass_order: int, rate: float, progress: Prog
         samples = np.vstack(
             [_around(chart, part, _ROUGH, _ROUGH.samples * effort // 2, random) for part in (visited, fresh)]
         )
-        average = Average(chart.system, chart.resonance, samples, _ROUGH.tolerance / 10)
+        average = Average(chart.system, chart.resonance, samples, _ROUGH.tolerance / 3)
         values = average.first_order(samples)
         fit, error = _fit(chart, samples, values, np.ones(len(values)), _ROUGH, effort)
         path, is_whole = _follow(chart, fit, average, max(_ROUGH.straying, 5 * error) * values.std(), span)
@@ -148,7 +148,8 @@ def _around(chart: Chart, points: Array, recipe: _Recipe, count: int, random: np
         samples[:, LONGITUDES][:, 0] += noise[6] * (
             np.pi / recipe.thickness if is_rough else 2 / chart.harmonic[0]
         )
-    return samples[_is_sound(chart, samples, _CLOSEST)][:count]
+    closest = (1 + closeness(Jacobi.of(chart.system), orbits)) / 2
+    return samples[_is_sound(chart, samples, closest)][:count]
 
 
 def _is_sound(chart: Chart, points: Array, closest: float) -> Array:
