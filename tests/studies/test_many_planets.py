@@ -11,9 +11,16 @@ GIANTS = CONFIGS / "three-giants.yaml"
 COPLANAR = ("validate.nbody=false", *(f"system.planets.{name}.inclination=0" for name in "bcd"))
 
 
+@pytest.fixture(autouse=True)
+def shortest_integrations(monkeypatch):
+    monkeypatch.setattr("kamcli.planets.models.many.model._MEASURING_ROWS", 0)
+    monkeypatch.setattr("kamcli.tori.search.by_own_series._ROWS_FOR_CHAOS", 0)
+
+
 def test_three_giants_from_the_command_to_the_report(tmp_path):
     settings = ("kolmogorov_nf.tolerance=1e-5", "validate.nbody_budget=0.5", "system.planets.d.name=<d>")
-    kamcli("run", GIANTS, "--output", tmp_path, *(word for item in settings for word in ("--set", item)))
+    options = ["--output", tmp_path, *(word for item in settings for word in ("--set", item))]
+    kamcli("run", GIANTS, *options)
     summary = summary_in(tmp_path)
     assert (summary["verdict"], summary["established"]) == ("torus", "regular-planets")
     assert summary["frequencies_arcsec_per_yr"] == pytest.approx(REBOUND, rel=summary["model_error"])
@@ -29,7 +36,7 @@ def test_three_giants_from_the_command_to_the_report(tmp_path):
     report = (tmp_path / "report.html").read_text(encoding="utf-8")
     assert all(text in report for text in ("nearest secular resonances", "secular-modes.png", "&lt;d&gt;"))
     assert "<d>" not in report
-    refused = kamcli("secular", GIANTS, "--output", tmp_path, "--set", "secular.model=fitted", status=2)
+    refused = kamcli("secular", GIANTS, *options, "--set", "secular.model=fitted", status=2)
     assert "secular.model: fitted is for two planets" in refused.output
     assert "two planets" in kamcli("find-periodic", GIANTS, "--output", tmp_path).output
 

@@ -9,11 +9,11 @@ from scipy.integrate import quad
 
 from kamcli.arrays import no_progress
 from kamcli.planets.models.lines import mode_lines
-from kamcli.planets.models.many.building import many_planet_model
+from kamcli.planets.models.many.building import averaged
 from kamcli.planets.models.many.description import nearest_resonances
 from kamcli.planets.models.many.modes import Modes, Survey
 from kamcli.planets.models.many.rings import rings_at, state_of
-from kamcli.planets.models.many.truncation import expand
+from kamcli.planets.models.many.truncation import expand, scouted_motion
 from kamcli.planets.models.survey import survey
 from kamcli.planets.orbits.system import PlanetarySystem
 from kamcli.planets.units import ARCSECONDS_PER_RADIAN, JUPITER_MASS, SOLAR_RADIUS
@@ -26,8 +26,10 @@ def section_of(*planets, **settings):
 
 
 def many_model(section, degree=None, mass_order=2):
-    expansion = expand(PlanetarySystem.from_mapping(section), degree, None, no_progress)
-    return many_planet_model(expansion, mass_order, "mean", "auto")
+    system = PlanetarySystem.from_mapping(section)
+    truncations = expand(system, degree, degree, no_progress).truncations
+    motion = None if degree else scouted_motion(system)
+    return averaged(system, truncations, (mass_order, "mean", "perturbed"), motion)[0]
 
 
 def laplace(j, ratio):
