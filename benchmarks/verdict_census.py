@@ -3,6 +3,7 @@
 WHFast sorts the pairs, and IAS15 settles those on which it and kamcli disagree.
 """
 
+import random
 import statistics
 from collections import Counter
 from functools import partial
@@ -32,9 +33,15 @@ def answer(study: Study) -> str:
 
 
 def main() -> None:
-    given = census_parser(__doc__).parse_args()
+    parser = census_parser(__doc__)
+    parser.add_argument("--sample", type=int, help="of the regular pairs, take this many, in a seeded order")
+    given = parser.parse_args()
     systems, folder = close(catalogued(given.table)) | random_giants(_RANDOM_PAIRS), given.cache
     runs = dict(cached(real_motion.motion, systems, folder / "whfast.json", given.jobs))
+    regular = [name for name in systems if runs[name]["motion"] == "regular"]
+    others = [name for name in systems if name not in regular]
+    random.Random(0).shuffle(regular)
+    systems = {name: systems[name] for name in others + regular[: given.sample]}
     studies = dict(cached(studied, systems, folder / "verdicts.json", given.jobs))
     disputed = {name: systems[name] for name in systems if is_wrong(studies[name], runs[name]["motion"])}
     by_ias15 = partial(real_motion.motion, integrator="ias15")
