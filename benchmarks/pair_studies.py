@@ -38,7 +38,12 @@ def warm_up() -> None:
 def studied(system: System, **sections: Any) -> Study:
     warm_up()
     started = time.process_time()
-    summary = run_in_memory(config_from_mapping({"name": "census", "system": system, **sections}))[-1].summary
+    try:
+        summary = run_in_memory(config_from_mapping({"name": "census", "system": system, **sections}))[
+            -1
+        ].summary
+    except Exception as error:  # It is counted, and must not cost the other pairs' results.
+        summary = {"verdict": "crashed", "reason": repr(error)}
     kept = {key: summary.get(key) for key in ("verdict", "reason", "established", "model", "model_error")}
     return kept | {
         "cause": summary.get("evidence", {}).get("cause"),

@@ -27,6 +27,8 @@ def is_wrong(study: Study, motion: str) -> bool:
 
 
 def answer(study: Study) -> str:
+    if study["verdict"] == "crashed":
+        return "crashed"
     if is_called_unstable(study):
         return "chaotic or disrupted"
     return f"{'`torus`' if study['verdict'] == 'torus' else 'no torus'}, {study['motion']}"
