@@ -17,7 +17,7 @@ def portraits(notation: Notation, series: Array | None, integrated: Array) -> Fi
     """`series` are dense samples of the torus's motion, if there is a torus."""
     notation = notation.centred_on(integrated)
     pairs = min(len(notation.symbols) // 2, _MOST_PAIRS)
-    columns = 2 if pairs == 4 else min(pairs, 3)
+    columns = 2 if pairs == 4 or notation.is_planetary else min(pairs, 3)  # Planets have long labels.
     rows = -(-pairs // columns)
     figure = new_figure(PAGE_WIDTH if pairs > 1 else 4.6, 0.5 + rows * (2.1 if columns == 3 else 2.9))
     dots: dict[str, Any] = {"marker": ".", "markersize": 1.0} if len(integrated) > _CROWDED else {}
