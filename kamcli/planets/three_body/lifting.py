@@ -17,6 +17,7 @@ from kamcli.planets.three_body.field import LONGITUDES, ThreeBodyField
 from kamcli.records import Attempt
 from kamcli.tori import accuracy
 from kamcli.tori.goal import Goal
+from kamcli.tori.newton.balance import Balance
 from kamcli.tori.newton.iteration import Effort, newton
 from kamcli.tori.torus import Torus, grid_angles
 
@@ -26,6 +27,8 @@ LARGEST_RESIDUAL = 1e-7
 _TARGETS = (1e-8, 1e-9, 1e-10, 1e-11)
 _AMPLE = 20
 """A torus this many times better than the tolerance is refined no further."""
+_RESONANT_UNIT = 1e-2
+"""Of action. A libration swings Λ far less than λ, and Newton's method needs it rounder."""
 _STALLED = 30
 _PATIENCE = 4
 _WORTH_MEASURING = 1e-6
@@ -99,7 +102,7 @@ class Lifting:
         return np.concatenate(parts)
 
     def refuse_oversize(self, seed: Torus) -> None:
-        needed = _POINTS_PER_TERM * _fast_harmonics(self.field, seed) * len(seed.harmonics)
+        needed = _POINTS_PER_TERM * _fast_harmonics(self.field, seed) * int((seed.harmonics[:, 0] == 0).sum())
         if needed > self.most_points:
             cure = (
                 "raise three_body.grid_points"
@@ -118,8 +121,12 @@ class Lifting:
         effort, goal = Effort(self.most_points, self.progress, _PATIENCE), Goal("point", self.field.initial)
         attempt = Attempt(method="newton", seed=name, grid=[0], residuals=[], failure="It ran out of time.")
         self.attempts.append(attempt)
+        unit = _RESONANT_UNIT if fast_angles == 1 else 1.0
+        units = Balance(np.diag([unit, 1, unit, 1, *[unit**0.5] * 4]))
+        field, goal = units.pulled_back(self.field), units.inverse.image_of_goal(goal)
         for target in _TARGETS:
-            seed, residual, points, residuals = newton(self.field, seed, goal, target, effort)
+            seed, residual, points, residuals = newton(field, units.inverse.image(seed), goal, target, effort)
+            seed = units.image(seed)
             attempt |= {"grid": [points], "residuals": attempt["residuals"] + residuals}
             if not residual < _WORTH_MEASURING:
                 attempt["failure"] = "Newton's method did not converge from this seed."

@@ -1,4 +1,4 @@
-"""A first torus of the three bodies: the slow motion of the mean elements, with no short-period terms."""
+"""A first torus of the three bodies: the slow motion of the mean elements."""
 
 import numpy as np
 
@@ -9,6 +9,7 @@ from kamcli.planets.nbody.following import GRIDS, follow, resolving_step
 from kamcli.planets.nbody.rates import pair_spectrum, rough_rates
 from kamcli.planets.orbits.laplace_plane import reduce
 from kamcli.planets.three_body.field import LONGITUDES, ThreeBodyField
+from kamcli.planets.three_body.short_periods import with_short_periods
 from kamcli.tori.frequency_bases import short_vectors
 from kamcli.tori.lattice import Wishes, fitting_lattice
 from kamcli.tori.torus import Torus, grid_angles
@@ -60,6 +61,7 @@ def from_model(field: ThreeBodyField, model: PairModel, torus: Torus) -> Torus:
     frequencies = np.append(swing[:, placing.is_constant].real, torus.frequencies)
     seed = Torus(frequencies, np.pad(placing.harmonics, ((0, 0), (count, 0))), terms.T, winding)
     seed = seed.only((np.abs(terms).max(axis=0) > _SMALLEST_TERM) | placing.is_constant)
+    seed = with_short_periods(field, seed) if count == 1 else seed
     gap = field.difference(field.initial, seed(np.zeros(1))[0])[LONGITUDES]
     return seed.shifted(np.append(_fast_phase(directions, gap), np.zeros(torus.dimension)))
 

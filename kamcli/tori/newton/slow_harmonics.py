@@ -14,7 +14,8 @@ from kamcli.tori.torus import Torus
 
 _LEAST_GAP = 20
 """The fast frequencies are at least this many times the slow ones."""
-_NEGLIGIBLE_PRODUCT = 1e-19
+_NEGLIGIBLE_PRODUCT, _PRODUCT_PER_RESIDUAL = 1e-19, 1e-11
+"""The pairs of terms are very many, and a rough step needs only the large ones."""
 _MOST_SLOW_HARMONICS = 10_000_000
 
 
@@ -26,7 +27,7 @@ def fast_angles(torus: Torus) -> Array:
     return is_fast & (np.prod(4.0 * torus.reach()[~is_fast] + 1) < _MOST_SLOW_HARMONICS)
 
 
-def slow_error(torus: Torus, is_fast: Array, slow: Array) -> Array:
+def slow_error(torus: Torus, is_fast: Array, slow: Array, residual: float) -> Array:
     """E_N at the harmonics `slow`, shape (fast angles, harmonics)."""
     signs = np.zeros(len(torus.harmonics), dtype=int)
     for column in torus.harmonics[:, is_fast].T:
@@ -43,7 +44,8 @@ def slow_error(torus: Torus, is_fast: Array, slow: Array) -> Array:
     fast, sums = harmonics[order][:, is_fast], np.zeros((count, is_fast.sum()), dtype=complex)
     edges = np.flatnonzero(np.concatenate([[True], np.diff(fast, axis=0).any(axis=1), [True]]))
     if order.size:
-        _pair_up(edges, fast, harmonics[order] @ digits, rates[order], terms[order], sizes[order], sums)
+        scaled = sizes[order] / max(_NEGLIGIBLE_PRODUCT, _PRODUCT_PER_RESIDUAL * residual) ** 0.5
+        _pair_up(edges, fast, harmonics[order] @ digits, rates[order], terms[order], scaled, sums)
 
     still = signs == 0  # Against the winding, the slow terms themselves count.
     own = turned(1j * rates[still] * terms[still].T).T @ torus.winding[:, is_fast]
@@ -55,12 +57,15 @@ def slow_error(torus: Torus, is_fast: Array, slow: Array) -> Array:
 def _pair_up(
     edges: Array, fast: Array, places: Array, rates: Array, terms: Array, sizes: Array, sums: Array
 ) -> None:
-    """Adds ½·k_a·(k′·ω)·cᵀJ·conj(c′) at k − k′. Within a group between `edges`, the sizes fall."""
+    """Adds ½·k_a·(k′·ω)·cᵀJ·conj(c′) at k − k′. Within a group between `edges`, the sizes fall.
+
+    Pairs whose sizes have a product under 1 are left out.
+    """
     middle = len(sums) // 2
     for group in range(edges.size - 1):
         for one in range(edges[group], edges[group + 1]):
             for other in range(edges[group], edges[group + 1]):
-                if sizes[one] * sizes[other] < _NEGLIGIBLE_PRODUCT:
+                if sizes[one] * sizes[other] < 1:
                     break
                 area = 0j
                 for p in range(0, terms.shape[1], 2):

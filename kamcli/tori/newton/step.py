@@ -72,7 +72,9 @@ class Linearisation:
         spectrum, harmonics = solver.spectrum(self._frame.across(self.error), _ODD), solver.placing.harmonics
         if (is_fast := fast_angles(self.torus)).any():
             is_slow = ~harmonics[:, is_fast].any(axis=1)
-            spectrum[np.ix_(is_fast, is_slow)] = slow_error(self.torus, is_fast, harmonics[is_slow])
+            spectrum[np.ix_(is_fast, is_slow)] = slow_error(
+                self.torus, is_fast, harmonics[is_slow], self.residual
+            )
         return spectrum
 
     def _free_mean(self, goal: Goal, phase: Array, solver: Cohomology, across: Array) -> Array:
