@@ -1,15 +1,23 @@
 """Pairs that the paper's series cannot describe. The lines and rates to match are REBOUND's."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 import yaml
 from planets.systems import pair, true_pair
 from running import kamcli, summary_in
 
+from kamcli.arrays import no_progress
 from kamcli.config import config_from_mapping
+from kamcli.dynamics.integrator import trajectory
 from kamcli.errors import InputError
+from kamcli.planets.models.fitted.building import fitted_model
+from kamcli.planets.orbits.system import PlanetarySystem
 from kamcli.planets.units import ARCSECONDS_PER_RADIAN
+from kamcli.reports.findings import resonance_in_words
 from kamcli.studies.chain import run_in_memory
+from kamcli.tori.newton.orbit_seeds import seed_from_orbit
 
 
 def spatial(*planets, **settings):
@@ -93,3 +101,17 @@ def test_beside_a_resonance_the_true_lines_are_reported_and_the_new_columns_come
     assert summary["model_error"] < 3e-3
     header = (tmp_path / "validate" / "orbit.csv").read_text().splitlines()[0]
     assert header == "t,xi1,eta1,xi2,eta2,L,sigma"
+
+
+def test_in_a_resonance_the_model_has_the_planets_libration():
+    system = PlanetarySystem.from_mapping(spatial((0.3, 1, 0.1, 0, 0, 0), (0.3, 1.5895, 0.025, 180, 180, 2)))
+    model = fitted_model(system, "auto", 2, "mean", no_progress)
+    flow = model.hamiltonian_system().in_units(model.scales)
+    seed = seed_from_orbit(flow, trajectory(flow, model.initial / model.scales, steps=8000))
+    motion = model.describe(replace(seed, coefficients=seed.coefficients * model.scales))
+    assert motion["lines"] == pytest.approx([-2.00785e-4, 9.294347e-3], abs=1e-5)
+    assert motion["resonance"]["libration_period_yr"] == pytest.approx(97.5, rel=1e-2)
+    inner, outer = motion["resonance"]["angles"]
+    assert (inner["angle"], inner["librates"], outer["librates"]) == ("2λ₂ − λ₁ − ϖ₁", True, False)
+    assert inner["centre_deg"] == pytest.approx(0, abs=1)
+    assert "librates about" in resonance_in_words(motion["resonance"])

@@ -72,4 +72,4 @@ def test_the_slow_error_is_that_of_a_lattice_without_aliasing():
     slow = np.array([[0, 1, 0], [0, -1, 2], [0, 3, 1], [0, 0, 4]])
     assert fast_angles(torus).tolist() == [True, False, False]
     expected = lattice.placing(slow).coefficients(defect[:1], [1])[0]
-    np.testing.assert_allclose(slow_error(torus, fast_angles(torus), slow), expected, atol=1e-12)
+    np.testing.assert_allclose(slow_error(torus, fast_angles(torus), slow, 0.0), expected, atol=1e-12)
