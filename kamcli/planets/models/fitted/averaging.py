@@ -60,6 +60,9 @@ class Average:
         orbits = orbits_at(points)
         distances = self._jacobi.axes(orbits.actions) * (1 + orbits.eccentricities * [1, -1])
         hardness = np.column_stack([orbits.eccentricities, distances[:, 0] / distances[:, 1]])
+        self._swing = np.diff(
+            self._jacobi.mean_motions(points[np.argsort(points[:, 0])[[0, -1]], ACTIONS]), axis=0
+        )[0]
         self._probes = points[np.append(0, np.argsort(hardness, axis=0)[-_PROBES:])]
 
     def first_order(self, points: Array) -> Array:
@@ -141,8 +144,10 @@ class Average:
 
     @cached_property
     def _squared_widths(self) -> Array:
+        """Each harmonic's as a pendulum, and as far as a kept resonance moves its divisor."""
         stiffness = curvatures(self.mean_motions(self._probes[0]), self._probes[0, ACTIONS])
-        return 4 * np.abs(np.tensordot(stiffness, self._harmonics**2, 1)) * self._sizes(self.grid)
+        pendulum = 4 * np.abs(np.tensordot(stiffness, self._harmonics**2, 1)) * self._sizes(self.grid)
+        return pendulum + np.tensordot(self._swing, self._harmonics, 1) ** 2
 
     def _inverse_divisors(self, points: Array) -> Array:
         """Inside its resonance's width a harmonic cannot be averaged away, so it fades out of χ there."""
