@@ -58,10 +58,14 @@ def _nearest(ratio: float) -> Fraction | None:
 
 
 def _librates(angles: Array) -> bool:
-    """The samples leave a gap on the circle, which those of a circulating angle would not."""
+    """The samples leave a gap on the circle, and not just because the run ends before the angle's turn."""
     spread = np.sort(angles % (2 * np.pi))
-    gap = np.diff(spread, append=spread[0] + 2 * np.pi).max()
-    return bool(len(angles) >= _FEWEST_SAMPLES and 2 * np.pi - gap < _WIDEST_LIBRATION)
+    gaps = np.diff(spread, append=spread[0] + 2 * np.pi)
+    if len(angles) < _FEWEST_SAMPLES or 2 * np.pi - gaps.max() >= _WIDEST_LIBRATION:
+        return False
+    swing = (angles - spread[gaps.argmax()] - gaps.max() / 2) % (2 * np.pi)
+    early, late = np.array_split(swing, 2)
+    return bool(abs(early.mean() - late.mean()) <= swing.std() + 1e-12)
 
 
 def in_words(found: list[NearResonance]) -> list[str]:
