@@ -23,7 +23,8 @@ def config_of(count: int) -> Config:
     terms += [f"(q{j} - q{j + 1})^4/4" for j in range(count - 1)]
     hamiltonian = {"cartesian": pairs, "expression": " + ".join(terms)}
     initial = dict(zip(np.ravel(pairs).tolist(), start_of(count).tolist(), strict=True))
-    return config_from_mapping({"name": "chain", "hamiltonian": hamiltonian, "torus": {"initial": initial}})
+    sections = {"torus": {"initial": initial}, "kolmogorov_nf": {"time_budget": 1800}}
+    return config_from_mapping({"name": "chain", "hamiltonian": hamiltonian, **sections})
 
 
 def field(t: float, state: np.ndarray) -> np.ndarray:
@@ -33,7 +34,7 @@ def field(t: float, state: np.ndarray) -> np.ndarray:
 
 
 def chain(count: int) -> dict[str, Any]:
-    """A whole default study, with its error against SciPy."""
+    """A whole study, with its error against SciPy."""
     run_in_memory(config_of(3))  # loads the kernels
     started = time.process_time()
     last = run_in_memory(config_of(count))[-1]
