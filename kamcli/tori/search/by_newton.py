@@ -90,7 +90,11 @@ def from_orbit(search: Search, effort: Effort) -> None:
         is_postponed = system.pairs > 2 and steps >= ORBIT_LENGTHS[-1]
         if not is_postponed:
             rule_out_chaos(search, steps)
-        seed = seed_from_orbit(system, trajectory(system, point, steps=steps))
+        search.progress("A seed from the orbit", 0, 2)
+        motion = trajectory(system, point, steps=steps)
+        search.progress("A seed from the orbit", 1, 2)
+        seed = seed_from_orbit(system, motion)
+        search.progress("A seed from the orbit", 2, 2)
         if seed and seed.dimension == 1 < system.pairs:
             seed = with_floquet_modes(system, seed)
         elif seed and seed.dimension < system.pairs:

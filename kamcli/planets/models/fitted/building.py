@@ -26,8 +26,8 @@ _NEGLIGIBLE, _NEARLY_INSIDE, _ALL_MULTIPLES = 1e-5, 0.7, 100
 """Where the resonant angle turns fast, its faint multiples are averaged too: that spares many terms."""
 _HIGHEST_ORDER = 8
 _PROBES = 3
-# These weights come from benchmarks/calibrate_model_error.py.
-_FIT, _MASSES, _AVERAGED, _LEFT_OUT = 10.0, 0.2, 0.1, 0.5
+# These weights come from the errors that benchmarks/hard_pairs.py measures.
+_FIT, _MASSES, _AVERAGED, _LEFT_OUT = 20.0, 0.2, 0.1, 0.5
 
 
 def fitted_model(

@@ -35,7 +35,7 @@ _LEAST_SIZE = 0.15
 _WIDE_SHARE, _WIDE_WEIGHT = 4, 3e-4
 """One fine sample in so many lies far from the motion, so that the model is roughly right there too."""
 _HELD_OUT = 8
-_CLOSEST, _LARGEST_SQUARE = 0.995, 1.97
+_CLOSEST, _LARGEST_SQUARE = 0.97, 1.97
 """The motion must stay this far from crossing orbits, and from e = 1 at |X|² = 2."""
 _TURNS, _RESONANT_TURNS, _MOST_STEPS = 40, 20, 16_000
 _LEAST_SHIFT = 2e-5
