@@ -1,4 +1,4 @@
-"""Compare `model_error` with the true error of the lines that a default study reports, by REBOUND.
+"""Compare `model_error` with the true error of the lines that the series report, by REBOUND.
 
 The named systems of calibration_systems.csv take their masses, axes, eccentricities and pericentres from
 the Open Exoplanet Catalogue (Rein, 2012). Their inclinations, frames and mean anomalies are made up.
@@ -41,15 +41,14 @@ def system_of(row: dict[str, str]) -> System:
 def errors(system: System) -> dict[str, Any]:
     """The estimate is the model's own, from before the run of the planets could correct it."""
     validate = {"nbody": True, "nbody_budget": BUDGET_SECONDS}
-    artifacts = run_in_memory(config_from_mapping({"name": "pair", "system": system, "validate": validate}))
+    sections = {"system": system, "secular": {"model": "secular"}, "validate": validate}
+    artifacts = run_in_memory(config_from_mapping({"name": "pair"} | sections))
     model, study = artifacts[:2][-1].summary, artifacts[-1].summary
     true = study["nbody"]["relative_error"] if study["verdict"] == "torus" else None
     return {
-        "model": model.get("model"),
         "true_error": true,
         "model_error": model.get("model_error"),
         "remark": "" if true else f"{study['verdict']}; the planets are {study['nbody']['motion']}",
-        "parts": model.get("model_error_parts"),
     }
 
 
@@ -58,12 +57,12 @@ def errors(system: System) -> dict[str, Any]:
 def main(jobs: int) -> None:
     rows = list(csv.DictReader(SYSTEMS.read_text(encoding="utf-8").splitlines()))
     systems = {",".join(row.values()): system_of(row) for row in rows}
-    measured, results = [], [["name", "set", "model", "true_error", "model_error", "remark"]]
+    measured, results = [], [["name", "set", "true_error", "model_error", "remark"]]
     for row, (_, found) in zip(rows, cached(errors, systems, CACHE, jobs), strict=True):
         pair = found["true_error"], found["model_error"]
         measured += [pair] if all(pair) else []
         cells = (f"{error:.1e}" if error else "" for error in pair)
-        results.append([row["name"], row["set"], found["model"], *cells, found["remark"]])
+        results.append([row["name"], row["set"], *cells, found["remark"]])
         print(*results[-1], flush=True)
     with RESULTS.open("w", encoding="utf-8") as file:
         csv.writer(file, lineterminator="\n").writerows(results)

@@ -1,4 +1,4 @@
-"""Every pair of a table at 10 degrees: the model's own verdict and its cost, then the default verdict."""
+"""Every pair of a table at 10 degrees: the series' own verdict and their cost, then the default verdict."""
 
 import statistics
 import sys
@@ -6,7 +6,7 @@ from collections import Counter
 from collections.abc import Mapping
 
 from measuring import on_one_core
-from pair_studies import Study, by_model_alone, census_parser, studied
+from pair_studies import Study, by_series_alone, census_parser, studied
 from pairs import System, cached, catalogued, period_ratio
 
 
@@ -38,10 +38,10 @@ def report(title: str, studies: Mapping[str, Study], systems: Mapping[str, Syste
 
 def main() -> None:
     parser = census_parser(__doc__)
-    parser.add_argument("--model-only", action="store_true", help="do not follow the real planets")
+    parser.add_argument("--model-only", action="store_true", help="only the series")
     given = parser.parse_args()
     systems, baseline = catalogued(given.table), on_one_core(sys.executable, "jobs.py", "whfast")["seconds"]
-    kinds = [("The model alone", by_model_alone, "models.json"), ("By default", studied, "verdicts.json")]
+    kinds = [("The series alone", by_series_alone, "models.json"), ("By default", studied, "verdicts.json")]
     for title, function, file in kinds[: 1 if given.model_only else None]:
         studies = {}
         for name, study in cached(function, systems, given.cache / file, given.jobs):

@@ -52,5 +52,5 @@ def studied(system: System, **sections: Any) -> Study:
     }
 
 
-def by_model_alone(system: System) -> Study:
-    return studied(system, validate={"nbody": False})
+def by_series_alone(system: System) -> Study:
+    return studied(system, secular={"model": "secular"}, validate={"nbody": False})

@@ -37,6 +37,7 @@ def answer(study: Study) -> str:
 def main() -> None:
     parser = census_parser(__doc__)
     parser.add_argument("--sample", type=int, help="of the regular pairs, take this many, in a seeded order")
+    parser.add_argument("--model", default="auto", help="secular.model; the series are much the quickest")
     given = parser.parse_args()
     systems, folder = close(catalogued(given.table)) | random_giants(_RANDOM_PAIRS), given.cache
     runs = dict(cached(real_motion.motion, systems, folder / "whfast.json", given.jobs))
@@ -44,7 +45,8 @@ def main() -> None:
     others = [name for name in systems if name not in regular]
     random.Random(0).shuffle(regular)
     systems = {name: systems[name] for name in others + regular[: given.sample]}
-    studies = dict(cached(studied, systems, folder / "verdicts.json", given.jobs))
+    study, file = partial(studied, secular={"model": given.model}), f"verdicts-{given.model}.json"
+    studies = dict(cached(study, systems, folder / file, given.jobs))
     disputed = {name: systems[name] for name in systems if is_wrong(studies[name], runs[name]["motion"])}
     by_ias15 = partial(real_motion.motion, integrator="ias15")
     for name, run in cached(by_ias15, disputed, folder / "ias15.json", given.jobs):
