@@ -105,7 +105,7 @@ def test_beside_a_resonance_the_true_lines_are_reported_and_the_new_columns_come
 
 def test_in_a_resonance_the_model_has_the_planets_libration():
     system = PlanetarySystem.from_mapping(spatial((0.3, 1, 0.1, 0, 0, 0), (0.3, 1.5895, 0.025, 180, 180, 2)))
-    model = fitted_model(system, "auto", 2, "mean", no_progress)
+    model = fitted_model(system, "auto", 2, "mean", no_progress, lambda: False)
     flow = model.hamiltonian_system().in_units(model.scales)
     seed = seed_from_orbit(flow, trajectory(flow, model.initial / model.scales, steps=8000))
     motion = model.describe(replace(seed, coefficients=seed.coefficients * model.scales))

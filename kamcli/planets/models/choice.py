@@ -1,6 +1,6 @@
 """Which model a system gets, and a stored model back from its arrays. A new model is added here."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import replace
 from typing import Any, NamedTuple
 
@@ -74,15 +74,20 @@ def _stored_expansion(arrays: Mapping[str, Array]) -> Expansion | many.ManyExpan
     return (many.ManyExpansion if len(stored["planet_names"]) > 2 else Expansion).from_arrays(stored)
 
 
-def chosen_model(arrays: Mapping[str, Array], averaging: Averaging, progress: Progress) -> PlanetaryModel:
-    """From the arrays of `expanded`."""
+def chosen_model(
+    arrays: Mapping[str, Array],
+    averaging: Averaging,
+    progress: Progress,
+    is_futile: Callable[[PlanetarySystem], bool],
+) -> PlanetaryModel:
+    """From the arrays of `expanded`. `is_futile` says if planets are too wild for a costly model."""
     if isinstance(expansion := _stored_expansion(arrays), many.ManyExpansion):
         if averaging.model not in ("auto", "secular"):
             raise InputError(f"secular.model: {averaging.model} is for two planets; remove it.")
         if averaging.model not in ("auto", "secular"):
             raise InputError(f"secular.model is {averaging.model}, which is for two planets; use auto.")
         return many_planet_model(expansion, *averaging[1:], progress)
-    return pair_model(expansion, *averaging, progress)
+    return pair_model(expansion, *averaging, progress, is_futile)
 
 
 def restored_model(arrays: Mapping[str, Array]) -> PlanetaryModel:

@@ -1,11 +1,14 @@
 """Which model a pair of planets gets, and why."""
 
+from collections.abc import Callable
+
 from kamcli.arrays import Progress
 from kamcli.errors import InputError, NoTorusError
 from kamcli.planets.expansion.reduced_hamiltonian import Expansion
 from kamcli.planets.models.fitted.building import fitted_model
 from kamcli.planets.models.pair import PairModel
 from kamcli.planets.models.secular.building import secular_model
+from kamcli.planets.orbits.system import PlanetarySystem
 
 _GOOD_ENOUGH = 3e-3
 """Up to this model_error the paper's series are kept: they are quick, and a polynomial."""
@@ -15,7 +18,13 @@ _LARGEST_D2 = 300.0
 
 
 def pair_model(
-    expansion: Expansion, kind: str, mass_order: int, elements: str, divisors: str, progress: Progress
+    expansion: Expansion,
+    kind: str,
+    mass_order: int,
+    elements: str,
+    divisors: str,
+    progress: Progress,
+    is_futile: Callable[[PlanetarySystem], bool],
 ) -> PairModel:
     system = expansion.system
 
@@ -23,7 +32,7 @@ def pair_model(
         return secular_model(expansion, mass_order, elements, divisors, progress)
 
     def fitted() -> PairModel:
-        return fitted_model(system, kind, mass_order, elements, progress)
+        return fitted_model(system, kind, mass_order, elements, progress, lambda: is_futile(system))
 
     if kind == "secular" and system.j2:
         raise InputError("secular.model is secular, whose series have no J₂; use auto or fitted.")
@@ -40,9 +49,14 @@ def pair_model(
         first = series()
     except NoTorusError as refusal:
         is_resonant = refusal.evidence.get("cause") == "resonance"
-        return _because(
-            fitted(), "The planets are in a resonance." if is_resonant else "The series do not settle."
-        )
+        cause = "The planets are in a resonance." if is_resonant else "The series do not settle."
+        try:
+            return _because(fitted(), cause)
+        except NoTorusError as second_refusal:
+            if not is_resonant:
+                raise
+            reason = second_refusal.parts.after(f"{refusal.parts.cause}, and")
+            raise NoTorusError(refusal.verdict, reason, refusal.evidence) from None
     if first.model_error <= _GOOD_ENOUGH:
         return _because(first, "The series are accurate here.")
     try:

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from kamcli.arrays import Array, Progress
+from kamcli.arrays import Array, Progress, no_progress
 from kamcli.planets.nbody import rates
 from kamcli.planets.nbody.following import Run, follow, inner_period, megno_history, planned, resolving_step
 from kamcli.planets.nbody.resonances import resonances
@@ -23,6 +23,7 @@ _ORBITS_FOR_DISRUPTION = 20_000
 """Chaos shows before a disruption does, so chaotic planets are followed for at least this long."""
 _BLIND_MARGIN = 3.0
 """Without a model the secular periods are known only roughly, and the run is made this much longer."""
+_GLANCE_ORBITS, _GLANCE_SECONDS = 50_000, 5.0
 _KEPT_SAMPLES = 4096
 
 
@@ -81,6 +82,13 @@ def check(
     kept = slice(None, None, 1 + len(first.samples.times) // _KEPT_SAMPLES)
     indicator = {"megno_times": first.samples.times[1:][kept], "megno": megno_history(first.samples)[kept]}
     return Findings(summary, run.disruption and run.disruption.event, _thinned(system, run) | indicator)
+
+
+def is_plainly_irregular(system: PlanetarySystem) -> bool:
+    """Whether a short run already shows chaos or a disruption."""
+    step = resolving_step(system, np.array([planet.e for planet in system.planets]))
+    run = follow(system, step, _GLANCE_ORBITS * inner_period(system), _GLANCE_SECONDS, True, no_progress)
+    return run.motion(system) in ("chaotic", "disrupted")
 
 
 def _measure_frequencies(

@@ -1,13 +1,14 @@
 """From a system to a fitted model that says how far it can be trusted."""
 
 from collections import defaultdict
+from collections.abc import Callable
 from dataclasses import replace
 from math import gcd
 
 import numpy as np
 
 from kamcli.arrays import Array, Progress
-from kamcli.errors import InputError
+from kamcli.errors import InputError, Reason
 from kamcli.planets.expansion.commensurabilities import Commensurability, commensurabilities, refuse_resonance
 from kamcli.planets.expansion.screening import cause_for_doubt
 from kamcli.planets.models.fitted.averaging import Average, Resonance
@@ -15,6 +16,7 @@ from kamcli.planets.models.fitted.chart import Chart, star_energies
 from kamcli.planets.models.fitted.model import FittedModel
 from kamcli.planets.models.fitted.perturbation import ACTIONS, TILT, orbits_at, points_of
 from kamcli.planets.models.fitted.region import fit_around_motion
+from kamcli.planets.models.survey import unsettled
 from kamcli.planets.models.trust import error_warnings, refuse_hopeless, relativity_warnings
 from kamcli.planets.orbits.jacobi import Jacobi
 from kamcli.planets.orbits.laplace_plane import Orbits, reduce
@@ -31,12 +33,23 @@ _FIT, _MASSES, _AVERAGED, _LEFT_OUT = 20.0, 0.2, 0.1, 0.5
 
 
 def fitted_model(
-    system: PlanetarySystem, kind: str, mass_order: int, elements: str, progress: Progress
+    system: PlanetarySystem,
+    kind: str,
+    mass_order: int,
+    elements: str,
+    progress: Progress,
+    is_futile: Callable[[], bool],
 ) -> FittedModel:
-    """`kind` is `fitted`, `resonant`, or `auto` to keep a resonance if that is worth it."""
+    """`kind` is `fitted`, `resonant`, or `auto` to keep a resonance if that is worth it.
+
+    A resonant study takes minutes, so `auto` first asks `is_futile` whether the planets are plainly chaotic.
+    """
     jacobi = Jacobi.of(system)
     osculating = points_of(reduce(jacobi, *jacobi.state(*system.canonical_state())))
     resonance = None if kind == "fitted" else _resonance_to_keep(system, osculating, kind == "resonant")
+    if resonance and kind == "auto" and is_futile():
+        cause = f"The planets move too wildly for a model of their {resonance.name} resonance"
+        raise unsettled(Reason(cause, "set secular.model to resonant to build it all the same"))
     kept = resonance[:2] if resonance else (0, 0)
     mean = Average(system, resonance, osculating[None]).mean_point()
     start = mean if elements == "mean" else osculating
