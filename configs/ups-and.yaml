@@ -1,7 +1,7 @@
 # υ Andromedae c and d: true masses and full three-dimensional orbits, about 34 degrees apart.
 # Elements from the Open Exoplanet Catalogue (Rein, 2012), read as astrocentric, with its <periastron> as
 # the argument of pericentre. Planet b, at 0.06 AU, and the distant companion star are left out.
-# The planets are heavy and near a 5:1 period ratio, so read `model_error` before the frequencies.
+# The planets are heavy and near a 5:1 period ratio, and their motion is chaotic: the study ends with status 3.
 name: ups-and
 system:
   star_mass: 1.27

@@ -185,7 +185,9 @@ def test_crossing_orbits_give_no_numbers():
 
 
 def test_the_three_body_check_reports_its_lines():
-    summary = study("hd147873", "validate={nbody: true, nbody_budget: 2}")["last"].summary
+    summary = study("hd147873", "secular.model=secular", "validate={nbody: true, nbody_budget: 2}")[
+        "last"
+    ].summary
     assert summary["verdict"] == "torus"
     assert sorted(summary["nbody"]["frequencies"]) == pytest.approx([-8.63947e-3, -6.21504e-3], 3e-4)
     assert summary["nbody"]["relative_error"] < 5e-3

@@ -6,6 +6,7 @@ import signal
 import socket
 import subprocess
 import sys
+from functools import partial
 from pathlib import Path
 
 import psutil
@@ -58,7 +59,9 @@ def test_a_killed_sweep_leaves_no_worker_and_resumes(config, plain, faults, tmp_
     (out / "sweep.csv").write_text("another sweep's")
     (faults / "0.003").write_text("fault.unlink(); time.sleep(600)")
     command = [sys.executable, "-m", "kamcli", "sweep", config, "-o", out, "--no-plots", "--jobs", "1"]
-    with subprocess.Popen(command, stderr=subprocess.PIPE, text=True) as process:
+    # A shell's background job ignores SIGINT, and so would its children.
+    heed = partial(signal.signal, signal.SIGINT, signal.SIG_DFL)
+    with subprocess.Popen(command, stderr=subprocess.PIPE, text=True, preexec_fn=heed) as process:
         try:
             wait_for(lambda: not (faults / "0.003").exists() and len(stamps(out)) == 2)
             (worker,) = psutil.Process(process.pid).children()
