@@ -8,7 +8,8 @@ import numpy as np
 
 from kamcli.arrays import Array
 from kamcli.formulas.expression import Expression, Graph, sum_of_terms
-from kamcli.formulas.tape import Tape
+from kamcli.formulas.polynomials import PolynomialPrograms
+from kamcli.formulas.tape import Program, Tape
 
 TIME_PAIR = ("t.action", "t.angle")
 """The names of the pair that stands for an explicit time. No user's variable can have them."""
@@ -69,14 +70,12 @@ class HamiltonianSystem(VectorField):
 
     def __init__(self, expression: Expression, pairs: Sequence[Sequence[str]], angle_pairs: int = 0) -> None:
         super().__init__(len(pairs), angle_pairs)
-        self.expression = expression
+        self._expression = expression
         self.names = [name for pair in pairs for name in pair]
 
-    @classmethod
-    def from_polynomial(
-        cls, exponents: Array, coefficients: Array, pairs: Sequence[Sequence[str]]
-    ) -> "HamiltonianSystem":
-        return cls(sum_of_terms(exponents, coefficients), pairs)
+    @cached_property
+    def expression(self) -> Expression:
+        return self._expression
 
     def with_expression(self, expression: Expression) -> "HamiltonianSystem":
         """Another Hamiltonian in the same variables."""
@@ -124,15 +123,15 @@ class HamiltonianSystem(VectorField):
         return [gradient[i - 1] if i % 2 else graph.scale(-1, gradient[i + 1]) for i in range(self.dimension)]
 
     @cached_property
-    def _energy_tape(self) -> Tape:
+    def _energy_tape(self) -> Program:
         return Tape(self.expression.graph, [self.expression.root], self.dimension)
 
     @cached_property
-    def field_tape(self) -> Tape:
+    def field_tape(self) -> Program:
         return Tape(self.expression.graph, self._field_of(self._gradient), self.dimension)
 
     @cached_property
-    def tangent_tape(self) -> Tape:
+    def tangent_tape(self) -> Program:
         """(x, δ) to (ẋ, δ̇): δ̇ is the field of the function ∇H·δ."""
         graph, gradient = self.expression.graph, self._gradient
         slope = graph.total(
@@ -156,6 +155,32 @@ class HamiltonianSystem(VectorField):
 
     def jacobian(self, states: Array) -> Array:
         return self.linearised(states, np.eye(self.dimension))
+
+
+class PolynomialSystem(HamiltonianSystem):
+    """The flow of a long polynomial in Cartesian pairs. Its graph is built only if a series asks for it."""
+
+    def __init__(self, exponents: Array, coefficients: Array, pairs: Sequence[Sequence[str]]) -> None:
+        VectorField.__init__(self, len(pairs), 0)
+        self.names = [name for pair in pairs for name in pair]
+        self._terms = exponents, coefficients
+        self._programs = PolynomialPrograms(exponents, coefficients)
+
+    @cached_property
+    def expression(self) -> Expression:
+        return sum_of_terms(*self._terms)
+
+    @cached_property
+    def _energy_tape(self) -> Program:
+        return self._programs.value()
+
+    @cached_property
+    def field_tape(self) -> Program:
+        return self._programs.field()
+
+    @cached_property
+    def tangent_tape(self) -> Program:
+        return self._programs.field(with_tangent=True)
 
 
 def symplectic_matrix(pairs: int) -> Array:

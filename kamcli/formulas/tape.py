@@ -14,12 +14,12 @@ from kamcli.kernels.vectors import LANES, broadcast, load, multiply_add, store, 
 BATCH = 2 * LANES
 """Points per run of a program: register r holds its values at [r·BATCH, (r + 1)·BATCH)."""
 
-_SUM, _POWER, _EXP, _LOG, _SIN, _COS, _TAN, _SINH, _COSH, _TANH, _ASIN, _ACOS, _ATAN = range(13)
+SUM, _POWER, _EXP, _LOG, _SIN, _COS, _TAN, _SINH, _COSH, _TANH, _ASIN, _ACOS, _ATAN = range(13)
 _UNARY = dict(zip(("power", *FUNCTIONS), range(_POWER, _ATAN + 1), strict=True))
 _CACHE_LINE = 64
 
 
-class _Line(NamedTuple):
+class Line(NamedTuple):
     """A sum Σ number·a + Σ a·b; or a function of the node in `scaled`, whose number is then an exponent."""
 
     operation: int
@@ -38,7 +38,7 @@ def run_program(code: Array, numbers: Array, registers: Array) -> None:
     row, one = np.uint64(0), np.uint64(1)
     while row < code.shape[0]:
         operation, out, middle, end = code[row, 0], code[row, 1], code[row, 2], code[row, 3]
-        if operation == _SUM:
+        if operation == SUM:
             low, high = zeros(), zeros()
             for term in range(row + one, np.uint64(middle)):
                 factor, a = broadcast(numbers, term), code[term, 0]
@@ -89,16 +89,14 @@ def _evaluate(
                 out[output, start + lane] = registers[results[output] + lane]
 
 
-class Tape:
-    """The program of some outputs of a graph. Its first registers are the variables, then the number 1."""
+class Program:
+    """Lines on registers. The first of these hold the nodes `inputs`: the variables, then the number 1."""
 
-    def __init__(self, graph: Graph, outputs: Sequence[int], variables: int) -> None:
-        self.variables = variables
-        lines = _lines(graph, outputs)
+    def __init__(self, lines: Sequence[Line], inputs: Sequence[int], outputs: Sequence[int]) -> None:
+        self.variables = variables = len(inputs) - 1
         last_use = {node: number for number, line in enumerate(lines) for node in line.operands}
         last_use |= dict.fromkeys(outputs, len(lines))
-        places = {graph.variable(position): BATCH * position for position in range(variables)}
-        places[graph.constant(1)] = BATCH * variables
+        places = {node: BATCH * position for position, node in enumerate(inputs)}
         self._size = fixed = BATCH * (variables + 1)
         free: list[int] = []
         code: list[tuple[int, int, int, int]] = []
@@ -131,13 +129,21 @@ class Tape:
         return out.reshape(self.results.size, *np.shape(points)[1:])
 
 
-def _lines(graph: Graph, outputs: Sequence[int]) -> list[_Line]:
+class Tape(Program):
+    """The program of some outputs of a graph."""
+
+    def __init__(self, graph: Graph, outputs: Sequence[int], variables: int) -> None:
+        lines = _lines(graph, outputs)
+        super().__init__(lines, [*map(graph.variable, range(variables)), graph.constant(1)], outputs)
+
+
+def _lines(graph: Graph, outputs: Sequence[int]) -> list[Line]:
     """Sums and products that are only added join that sum, so that it is stored once."""
     order, nodes, one = graph.reachable(outputs), graph.nodes, graph.constant(1)
     uses = Counter([*outputs, *(operand for node in order for operand in nodes[node].operands)])
 
-    def sum_at(root: int) -> _Line:
-        line, pending = _Line(_SUM, root, [], []), [root]
+    def sum_at(root: int) -> Line:
+        line, pending = Line(SUM, root, [], []), [root]
         while pending:
             operation, operands, number = nodes[node := pending.pop()]
             if operation == "constant":
@@ -158,7 +164,7 @@ def _lines(graph: Graph, outputs: Sequence[int]) -> list[_Line]:
         if node in needed and node != one and operation != "variable":
             is_unary = operation in _UNARY
             lines.append(
-                _Line(_UNARY[operation], node, [(number, operands[0])], []) if is_unary else sum_at(node)
+                Line(_UNARY[operation], node, [(number, operands[0])], []) if is_unary else sum_at(node)
             )
             needed |= lines[-1].operands
     return lines[::-1]

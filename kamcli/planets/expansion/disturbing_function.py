@@ -9,11 +9,12 @@ full relative precision however small a₁/a₂ is.
 
 import math
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import cached_property, lru_cache
 
 import numpy as np
 
 from kamcli.arrays import Array
+from kamcli.kernels.compiling import kernel
 from kamcli.planets.expansion.polynomials import Basis, basis_of
 from kamcli.planets.expansion.tilt import tilt_slopes
 from kamcli.planets.orbits.system import PlanetarySystem
@@ -35,13 +36,15 @@ class Perturbation:
     values: Array
     slopes: Array
 
-    def select(self, columns: Array) -> "Perturbation":
-        values, slopes = self.values.take(columns, axis=1), self.slopes.take(columns, axis=1)
-        return Perturbation(self.basis, self.actions, self.harmonics[columns], values, slopes)
+    def select(self, columns: Array, degree: int | None = None) -> "Perturbation":
+        basis = self.basis if degree is None else basis_of(degree)
+        values, slopes = (table[: len(basis)].take(columns, axis=1) for table in (self.values, self.slopes))
+        return Perturbation(basis, self.actions, self.harmonics[columns], values, slopes)
 
-    def through_tilt(self, polynomial: Array) -> list[Array]:
-        """∂polynomial/∂tilt · ∂tilt/∂G_j, for each planet."""
-        derivative = self.basis.derivative(polynomial, 4)
+    @cached_property
+    def through_tilt(self) -> list[Array]:
+        """∂h/∂tilt · ∂tilt/∂G_j, for each planet."""
+        derivative = self.basis.derivative(self.values, 4)
         slopes = tilt_slopes(self.basis, self.actions)
         return [self.basis.apply(self.basis.multiplier(slope), derivative) for slope in slopes]
 
@@ -51,7 +54,7 @@ class Perturbation:
         degrees = self.basis.exponents[:, 0:4:2] + self.basis.exponents[:, 1:4:2]
         return [
             (explicit[j] - degrees[:, j, None] / 2 * self.values) / self.actions[j] + through
-            for j, through in enumerate(self.through_tilt(self.values))
+            for j, through in enumerate(self.through_tilt)
         ]
 
 
@@ -72,7 +75,7 @@ def expand_perturbation(
     indirect = np.prod(system.reduced_masses * system.mean_motions(actions) * axes) / system.star_mass
     reach = int(np.abs(harmonics).sum(axis=1).max() + degree) // 2 + degree // 2 + 1
     inner_multiples = np.arange(-reach, reach + 1)
-    columns = _HarmonicIndex(harmonics)
+    columns = _columns(harmonics)
     tables = np.zeros((2, len(basis), len(harmonics)))
     for power in range(degree // 2 + 1):
         room = degree - 2 * power
@@ -88,25 +91,33 @@ def expand_perturbation(
             for multiple, term in _velocity_products(degree, room, power, total):
                 blocks[0, reach + multiple] += indirect * term
                 blocks[1, reach + multiple] -= indirect * term
-            first = inner_multiples[:, None] - shifts[:, 0]
-            found = columns(first, total - inner_multiples[:, None] - shifts[:, 1])
-            multiples, terms = np.nonzero(found >= 0)
-            tables[:, rows[terms], found[multiples, terms]] += blocks[
-                :, multiples, inner[terms], outer[terms]
-            ]
+            _scatter(blocks, reach, total, rows, inner, outer, shifts, columns, tables)
     return Perturbation(basis, actions, harmonics, tables[0], tables[1])
 
 
-class _HarmonicIndex:
-    """The column of each harmonic, or −1 for one that is not kept."""
+def _columns(harmonics: Array) -> Array:
+    """The column of each harmonic, with k = 0 in the middle; −1 for one that is not kept."""
+    edge = int(np.abs(harmonics).max())
+    columns = np.full((2 * edge + 1,) * 2, -1)
+    columns[harmonics[:, 0] + edge, harmonics[:, 1] + edge] = np.arange(len(harmonics))
+    return columns
 
-    def __init__(self, harmonics: Array) -> None:
-        self._edge = int(np.abs(harmonics).max()) + 1
-        self._columns = np.full((2 * self._edge + 1,) * 2, -1, dtype=np.int32)
-        self._columns[harmonics[:, 0], harmonics[:, 1]] = np.arange(len(harmonics))
 
-    def __call__(self, first: Array, second: Array) -> Array:
-        return self._columns[first.clip(-self._edge, self._edge), second.clip(-self._edge, self._edge)]
+@kernel
+def _scatter(
+    blocks: Array, reach: int, total: int, rows: Array, inner: Array, outer: Array, shifts: Array,
+    columns: Array, tables: Array,
+) -> None:  # fmt: skip
+    """The term j₁, j₂ = total − j₁ of a monomial belongs to the harmonic j less the monomial's shifts."""
+    edge = len(columns) // 2
+    for term in range(rows.size):
+        for multiple in range(blocks.shape[1]):
+            first, second = multiple - reach - shifts[term, 0], total - multiple + reach - shifts[term, 1]
+            if abs(first) <= edge and abs(second) <= edge:
+                column = columns[first + edge, second + edge]
+                if column >= 0:
+                    for part in range(2):
+                        tables[part, rows[term], column] += blocks[part, multiple, inner[term], outer[term]]
 
 
 def multipole_count(ratio: float, degree: int, reach: int) -> int:

@@ -167,6 +167,6 @@ def _binomial_change(degree: int) -> Array:
     return np.array(columns).T
 
 
-@lru_cache(maxsize=8)
+@lru_cache(maxsize=16)
 def basis_of(degree: int) -> Basis:
     return Basis(degree)

@@ -84,8 +84,6 @@ def chosen_model(
     if isinstance(expansion := _stored_expansion(arrays), many.ManyExpansion):
         if averaging.model not in ("auto", "secular"):
             raise InputError(f"secular.model: {averaging.model} is for two planets; remove it.")
-        if averaging.model not in ("auto", "secular"):
-            raise InputError(f"secular.model is {averaging.model}, which is for two planets; use auto.")
         return many_planet_model(expansion, *averaging[1:], progress)
     return pair_model(expansion, *averaging, progress, is_futile)
 

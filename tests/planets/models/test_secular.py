@@ -6,7 +6,7 @@ import pytest
 from planets.systems import hd4732, lines_of, model_of, pair, paper_model
 from scipy.integrate import quad
 
-from kamcli.dynamics.system import HamiltonianSystem
+from kamcli.dynamics.system import PolynomialSystem
 from kamcli.errors import InputError, NoTorusError
 from kamcli.planets.models.lines import linear_lines
 from kamcli.planets.models.secular.building import SecularModel
@@ -119,7 +119,7 @@ def test_model_survives_its_arrays(build):
 
 def test_the_nested_hamiltonian_has_the_field_of_the_polynomial():
     model = model_of(light_inner(0.1))
-    polynomial = HamiltonianSystem.from_polynomial(model.exponents, model.coefficients, PAIRS)
+    polynomial = PolynomialSystem(model.exponents, model.coefficients, PAIRS)
     states = survey(model, 20).states
     field = model.hamiltonian_system().field(states)
     assert model.nested_coefficients.size

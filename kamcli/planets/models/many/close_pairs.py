@@ -39,7 +39,7 @@ class _Differentiated(NamedTuple):
 
     @classmethod
     def of(cls, series: Perturbation) -> "_Differentiated":
-        columns = np.hstack([series.values, *series.action_derivatives(), gradients(series, series.values)])
+        columns = np.hstack([series.values, *series.action_derivatives(), gradients(series)])
         return cls(series.basis, series.actions, series.harmonics, columns.reshape(len(columns), 7, -1))
 
     def select(self, columns: Array) -> "_Differentiated":

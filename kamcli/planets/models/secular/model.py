@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from kamcli.arrays import Array
-from kamcli.dynamics.system import HamiltonianSystem
+from kamcli.dynamics.system import HamiltonianSystem, PolynomialSystem
 from kamcli.formulas.expression import Expression, Graph, sum_of_terms
 from kamcli.planets.expansion.tilt import deficit_weight
 from kamcli.planets.models.interface import Table
@@ -57,7 +57,7 @@ class SecularModel(PairModel):
     @cached_property
     def _hamiltonian(self) -> HamiltonianSystem:
         if not self.nested_coefficients.size:
-            return HamiltonianSystem.from_polynomial(self.exponents, self.coefficients, PAIRS)
+            return PolynomialSystem(self.exponents, self.coefficients, PAIRS)
         graph = Graph()
         variables = [graph.variable(position) for position in range(4)]
         squares = graph.total([graph.power(variable, 2) for variable in variables])
@@ -68,9 +68,7 @@ class SecularModel(PairModel):
         return HamiltonianSystem(Expression(graph, nested.substitute(graph, [*variables, surplus])), PAIRS)
 
     def node_rate(self, states: Array) -> Array:
-        return HamiltonianSystem.from_polynomial(self.node_exponents, self.node_coefficients, PAIRS).energy(
-            states
-        )
+        return PolynomialSystem(self.node_exponents, self.node_coefficients, PAIRS).energy(states)
 
     def jacobi_orbits(self, states: Array) -> Orbits:
         """The mean ellipses are the same in both kinds of coordinates, and so are their mean motions."""
