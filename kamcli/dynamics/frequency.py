@@ -29,31 +29,39 @@ def spectral_lines(
     """Up to `count` lines of an evenly sampled signal, strongest first, down to `floor` of the first."""
     samples = len(signal)
     weights = window(samples, window_order)
-    offsets = np.arange(samples) - (samples - 1) / 2
+    powers = np.vander(np.arange(samples) - (samples - 1) / 2, 3, increasing=True).T.copy()
     padded = 1 << (2 * samples - 1).bit_length()
-    rest = np.array(signal, dtype=complex)
+    weighted = weights * np.asarray(signal, dtype=complex)
     lines: list[Line] = []
     for _ in range(count):
-        weighted = rest * weights
-        power = np.abs(np.fft.fft(weighted, padded))
+        # Single precision is enough to pick the strongest peak that is left.
+        size = np.abs(weighted.view(float)).max() or 1.0
+        power = np.abs(fft.fft((weighted.view(float) / size).astype(np.float32).view(np.complex64), padded))
         peak = int(power.argmax())
-        if power[peak] <= (floor * abs(lines[0].amplitude) if lines else 0.0):
+        if size * float(power[peak]) <= (floor * abs(lines[0].amplitude) if lines else 0.0):
             break
-        rate = _climb(weighted, offsets, 2 * np.pi * ((peak + padded // 2) % padded - padded // 2) / padded)
-        wave = np.exp(1j * rate * offsets)
+        rate = _climb(weighted, powers, 2 * np.pi * ((peak + padded // 2) % padded - padded // 2) / padded)
+        wave = _wave(rate, samples)
         amplitude = np.sum(weighted * wave.conj())
-        rest -= amplitude * wave
+        weighted -= amplitude * wave * weights
         lines.append(Line(rate / step, complex(amplitude * wave[0])))
     return sorted(lines, key=lambda line: -abs(line.amplitude))
 
 
-def _climb(weighted: Array, offsets: Array, rate: float) -> float:
+def _wave(rate: float, samples: int) -> Array:
+    """exp(i·rate·n), with n counted from the middle, as the products of two short lists of exponentials."""
+    short = np.arange(math.isqrt(samples) + 1)
+    starts = np.exp(1j * rate * (len(short) * short - (samples - 1) / 2))
+    return np.outer(starts, np.exp(1j * rate * short)).ravel()[:samples]
+
+
+def _climb(weighted: Array, powers: Array, rate: float) -> float:
     """Newton's method on the logarithm of the power, which is nearly a parabola around a peak."""
-    turn = 2 * np.pi / len(offsets)
+    turn = 2 * np.pi / len(weighted)
     for _ in range(8):
-        terms = weighted * np.exp(-1j * rate * offsets)
-        total = terms.sum()
-        first, second = (terms * offsets).sum() / total, (terms * offsets**2).sum() / total
+        terms = weighted * _wave(-rate, len(weighted))
+        moments = np.einsum("kn,n->k", powers, terms.real) + 1j * np.einsum("kn,n->k", powers, terms.imag)
+        first, second = moments[1:] / moments[0]
         curvature = (second - first**2).real
         if curvature <= 0:
             break
