@@ -1,6 +1,7 @@
 """A first torus for Newton's method, from the spectrum of one orbit."""
 
 import math
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -20,7 +21,7 @@ _MOST_SAMPLES, _MOST_UNEVENNESS = 2_500_000, 5
 _SAMPLES_FOR_LINES = 6
 _MOST_HARMONICS = 80_000
 _SHORT_ORBIT = 2000
-_GOOD_SEED = 1e-3
+_GOOD_SEED, _FAIR_SEED = 1e-3, 1e-2
 
 
 class _Analysis(NamedTuple):
@@ -34,17 +35,24 @@ _ANALYSES = _Analysis(6, 28.0, 14), _Analysis(3, 16.0, 6), _Analysis(2, 9.0, 6)
 
 
 def seed_from_orbit(system: HamiltonianSystem, motion: Trajectory) -> Torus | None:
-    """A torus of as many dimensions as the orbit shows independent frequencies, with K(0) at its start."""
+    return [None, *seeds_from_orbit(system, motion)][-1]
+
+
+def seeds_from_orbit(system: HamiltonianSystem, motion: Trajectory) -> Iterator[Torus]:
+    """Better and better tori, with an angle for each of the orbit's frequencies, and K(0) at its start."""
     analyses = _ANALYSES[motion.steps <= _SHORT_ORBIT :]
-    seed = _seed_by(analyses[0], system, motion)
+    seed, tried = _seed_by(analyses[0], system, motion), None
     # With three angles or more, slow beats crowd the lines, and narrower ones may tell them apart.
     if system.pairs > 2 and (seed is None or seed.dimension > 1):
         error = residual(system, seed) if seed else np.inf
+        if seed and error < _FAIR_SEED:  # Newton's method costs less than another analysis.
+            yield (tried := seed)
         for analysis in analyses[1:]:
             other = _seed_by(analysis, system, motion) if error > _GOOD_SEED else None
             if other and (other_error := residual(system, other)) < error:
                 seed, error = other, other_error
-    return seed
+    if seed and seed is not tried:
+        yield seed
 
 
 def _seed_by(analysis: _Analysis, system: HamiltonianSystem, motion: Trajectory) -> Torus | None:

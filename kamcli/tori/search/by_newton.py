@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from kamcli import defaults
+from kamcli.arrays import Array
 from kamcli.dynamics.integrator import trajectory
 from kamcli.dynamics.system import Differenced, HamiltonianSystem, VectorField
 from kamcli.errors import NoTorusError
@@ -13,7 +14,7 @@ from kamcli.tori import accuracy
 from kamcli.tori.goal import Goal
 from kamcli.tori.newton.iteration import NEARLY_RIGHT, Effort, Solution, newton, patient_newton
 from kamcli.tori.newton.mode_seeds import with_floquet_modes, with_normal_modes
-from kamcli.tori.newton.orbit_seeds import seed_from_orbit
+from kamcli.tori.newton.orbit_seeds import seeds_from_orbit
 from kamcli.tori.search.record import Search
 from kamcli.tori.search.verdicts import ORBIT_LENGTHS, rule_out_chaos, rule_out_drift
 from kamcli.tori.torus import Torus
@@ -93,18 +94,26 @@ def from_orbit(search: Search, effort: Effort) -> None:
         search.progress("A seed from the orbit", 0, 2)
         motion = trajectory(system, point, steps=steps)
         search.progress("A seed from the orbit", 1, 2)
-        seed = seed_from_orbit(system, motion)
+        for found in seeds_from_orbit(system, motion):
+            search.progress("A seed from the orbit", 2, 2)
+            if seed := _with_modes(system, found, point):
+                # After the first orbit, a longer one is a cheaper way on than persisting.
+                attempt = Attempt(seed="orbit", orbit_steps=steps)
+                (polish if steps == ORBIT_LENGTHS[0] else polish_twice)(search, seed, effort, attempt)
+            if search.is_done or effort.exhausted:
+                break
         search.progress("A seed from the orbit", 2, 2)
-        if seed and seed.dimension == 1 < system.pairs:
-            seed = with_floquet_modes(system, seed)
-        elif seed and seed.dimension < system.pairs:
-            is_whole = accuracy.compare(system, seed, point, defaults.PERIODS).pair_error < _WHOLE_ORBIT
-            seed = with_normal_modes(system, seed) if is_whole else None
-        if seed:
-            # After the first orbit, a longer one is a cheaper way on than persisting.
-            attempt = Attempt(seed="orbit", orbit_steps=steps)
-            (polish if steps == ORBIT_LENGTHS[0] else polish_twice)(search, seed, effort, attempt)
         if is_postponed and not search.is_done:
             rule_out_chaos(search, ORBIT_LENGTHS[-1])
         if search.is_done or effort.exhausted:
             return
+
+
+def _with_modes(system: HamiltonianSystem, seed: Torus, point: Array) -> Torus | None:
+    """A seed of too few angles is that of an elliptic torus, or of none."""
+    if seed.dimension == system.pairs:
+        return seed
+    if seed.dimension == 1:
+        return with_floquet_modes(system, seed)
+    is_whole = accuracy.compare(system, seed, point, defaults.PERIODS).pair_error < _WHOLE_ORBIT
+    return with_normal_modes(system, seed) if is_whole else None
