@@ -1,4 +1,4 @@
-"""kamcli's verdicts against REBOUND's own MEGNO, on a table's close pairs and on 100 seeded random ones.
+"""kamcli's verdicts against REBOUND's own MEGNO, on a table's close pairs and on seeded random ones.
 
 WHFast sorts the pairs, and IAS15 settles those on which it and kamcli disagree.
 """
@@ -12,7 +12,6 @@ import real_motion
 from pair_studies import Study, census_parser, studied
 from pairs import cached, catalogued, close, random_giants
 
-_RANDOM_PAIRS = 100
 _UNSTABLE = ("chaotic", "disrupted")
 
 
@@ -36,10 +35,11 @@ def answer(study: Study) -> str:
 
 def main() -> None:
     parser = census_parser(__doc__)
+    parser.add_argument("--random", type=int, default=100, help="how many random pairs to add")
     parser.add_argument("--sample", type=int, help="of the regular pairs, take this many, in a seeded order")
     parser.add_argument("--model", default="auto", help="secular.model; the series are much the quickest")
     given = parser.parse_args()
-    systems, folder = close(catalogued(given.table)) | random_giants(_RANDOM_PAIRS), given.cache
+    systems, folder = close(catalogued(given.table)) | random_giants(given.random), given.cache
     runs = dict(cached(real_motion.motion, systems, folder / "whfast.json", given.jobs))
     regular = [name for name in systems if runs[name]["motion"] == "regular"]
     others = [name for name in systems if name not in regular]
