@@ -45,8 +45,9 @@ class Perturbation:
     def through_tilt(self) -> list[Array]:
         """∂h/∂tilt · ∂tilt/∂G_j, for each planet."""
         derivative = self.basis.derivative(self.values, 4)
-        slopes = tilt_slopes(self.basis, self.actions)
-        return [self.basis.apply(self.basis.multiplier(slope), derivative) for slope in slopes]
+        return [
+            self.basis.apply(slope, derivative) for slope in _times_tilt_slopes(self.basis, *self.actions)
+        ]
 
     def action_derivatives(self) -> list[Array]:
         """∂h/∂L_j at fixed ξ, η and C. They are complete up to two degrees below the basis's."""
@@ -56,6 +57,11 @@ class Perturbation:
             (explicit[j] - degrees[:, j, None] / 2 * self.values) / self.actions[j] + through
             for j, through in enumerate(self.through_tilt)
         ]
+
+
+@lru_cache(maxsize=16)
+def _times_tilt_slopes(basis: Basis, *actions: float) -> list[Array]:
+    return [basis.multiplier(slope) for slope in tilt_slopes(basis, np.array(actions))]
 
 
 def harmonics_up_to(limit: int, order: int) -> Array:
@@ -84,9 +90,11 @@ def expand_perturbation(
         inner, outer = single.index(exponents[:, 0:2]), single.index(exponents[:, 2:4])
         shifts = exponents[:, 0:4:2] - exponents[:, 1:4:2]
         distance = _InverseDistance(axes[0] / axes[1], power, room, reach)
-        inner_series = _orbit_series(degree, room, inner_multiples).transpose(0, 2, 1)
+        edge = reach + 2 * power
+        series = _orbit_series(degree, room, np.arange(-edge, edge + 1))
+        inner_series = series[edge + inner_multiples].transpose(0, 2, 1)
         for total in range(-2 * power, 2 * power + 1, 2):
-            outer_series = _orbit_series(degree, room, total - inner_multiples)
+            outer_series = series[edge + total - inner_multiples]
             blocks = inner_series @ (direct * distance.derivatives(inner_multiples, total)) @ outer_series
             for multiple, term in _velocity_products(degree, room, power, total):
                 blocks[0, reach + multiple] += indirect * term
@@ -189,6 +197,7 @@ def _orbit_series(degree: int, room: int, multiples: Array) -> Array:
     return np.tensordot(np.vander(1.0 * multiples, room + 1, increasing=True), products, 1)
 
 
+@lru_cache(maxsize=32)
 def _velocity_products(degree: int, room: int, power: int, total: int) -> list[tuple[int, Array]]:
     """The terms of v₁·v₂/(n₁a₁n₂a₂) with this power of the tilt and this j₁ + j₂, each with its j₁."""
     if power > 1:

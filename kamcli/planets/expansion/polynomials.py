@@ -77,11 +77,11 @@ class Basis:
     def mixed_sum(self, left: Array, right: Array, degree: int) -> Array:
         """`paired_sum` for columns of any parity, most of which are zero at any one degree."""
         result, blocks = np.zeros(len(self)), [self.of_degree(d) for d in range(degree + 1)]
-        present = [[table[rows].any(axis=0) for rows in blocks] for table in (left, right)]
-        for first, rows in enumerate(blocks):
-            for second, others in enumerate(blocks[: degree - first + 1]):
-                if (used := present[0][first] & present[1][second]).any():
-                    result += self._collected(left[rows, used] @ right[others, used].T, rows, others)
+        present = [np.array([table[rows].any(axis=0) for rows in blocks]) for table in (left, right)]
+        for first, second in np.argwhere(present[0] @ present[1].T).tolist():
+            if first + second <= degree:
+                rows, others, used = blocks[first], blocks[second], present[0][first] & present[1][second]
+                result += self._collected(left[rows, used] @ right[others, used].T, rows, others)
         return result
 
     def _collected(self, products: Array, rows: slice, others: slice) -> Array:

@@ -68,14 +68,14 @@ def _divided(h: Perturbation, table: Array, divisors: Array, precessions: Preces
     spread = max(np.abs(np.linalg.eigvals(apsidal)).max(), abs(nodal)) * np.maximum(np.abs(orders), 1)
     ratios = (spread < _LARGEST_SPLITTING * np.abs(divisors)) / -divisors
     # By d'Alembert's rule, what a term's angles lack of summing to zero is a multiple of the node.
-    nodes = -(basis.exponents[:, :4] @ [1, -1, 1, -1])[:, None] - orders
+    windings = basis.exponents[:, 0:4:2] - basis.exponents[:, 1:4:2]
+    own = (windings @ (np.diag(apsidal) - nodal))[:, None] - nodal * orders
     total = term = table / divisors
     for _ in range(_SERIES_TERMS):
-        rate = nodal * nodes * term
-        for variable in range(4):
-            slope = basis.derivative(term, variable) * (-1) ** variable
-            for source, entry in enumerate(apsidal[variable // 2]):
-                rate += entry * basis.times_variable(slope, 2 * source + variable % 2)
+        rate = own * term
+        for variable in range(4):  # Each X is also driven by the other planet's.
+            coupling = (-1) ** variable * apsidal[variable // 2, 1 - variable // 2]
+            rate += coupling * basis.times_variable(basis.derivative(term, variable), variable ^ 2)
         term = rate * ratios
         total = total + term
     return total
@@ -85,7 +85,7 @@ def _bracket(series: _Differentiated, generator: _Differentiated) -> Array:
     """Σ {f_k, χ_−m} over the columns k of the one and m of the other. It is complete to one degree less."""
     tables, k, m = series.tables, series.harmonics.T, generator.harmonics.T
     weights = np.array([2, -2, 2, -2]) / np.repeat(series.actions, 2)
-    by_action = -(tables[:, 1:3] * m).sum(axis=1, keepdims=True)
+    by_action = -tables[:, 1:2] * m[0] - tables[:, 2:3] * m[1]
     left = np.hstack([by_action, -tables[:, :1] * k, tables[:, 3:] * weights[:, None]])
     left, right = (part.reshape(len(tables), -1) for part in (left, generator.tables))
     return series.basis.mixed_sum(left, right, series.basis.degree - 1)
@@ -93,9 +93,9 @@ def _bracket(series: _Differentiated, generator: _Differentiated) -> Array:
 
 def precessing_order_two(slow: Perturbation, mean_motions: Array, precessions: Precessions) -> Array:
     """½⟨{h, χ}⟩ over these harmonics and their opposites, with the precessions in the divisors."""
-    half = np.zeros(len(slow.basis))
-    for column in np.arange(len(slow.harmonics))[:, None]:
-        h = slow.select(column)
+    half, orders = np.zeros(len(slow.basis)), np.abs(slow.harmonics.sum(axis=1))
+    for order in np.unique(orders):
+        h = slow.select(np.flatnonzero(orders == order))
         half += _bracket(_Differentiated.of(h), _generator(h, mean_motions, precessions))
     return (half + half[slow.basis.conjugates]) / 2
 
@@ -108,7 +108,8 @@ def order_three(
     The rest of that order comes from ⟨h⟩, and most of it is in the divisors already.
     """
     both = np.vstack([harmonics, -harmonics])
-    partners = [np.nonzero((both[:, None] - both == wanted).all(axis=2)) for wanted in harmonics]
+    first, second = both.T[:, :, None] - both.T[:, None]
+    partners = [np.nonzero((first == k1) & (second == k2)) for k1, k2 in harmonics]
 
     def first_bracket(stretch: Array) -> tuple[Perturbation, Array]:
         h = expand_perturbation(pair, actions * stretch, degree + 2, both)
