@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 from running import scipy_error, study
 
+from kamcli.dynamics.indicators import measure_indicators
 from kamcli.problems.problem import Problem
 
 REFINED = ("kolmogorov_nf.refine=orbit", "validate.tolerance=auto")
@@ -123,11 +124,16 @@ def test_the_near_resonance_at_20_degrees_fools_neither_method():
 
 @pytest.mark.parametrize("inclination", [44, 50])
 def test_chaos_is_named_with_both_indicators(inclination):
-    summary = at(inclination).summary
-    indicators = summary["evidence"]["indicators"]
-    assert summary["verdict"] == "chaotic"
-    assert indicators["frequency_drift"] > 0.01
+    last = at(inclination)
+    indicators = last.summary["evidence"]["indicators"]
+    assert last.summary["verdict"] == "chaotic"
     assert indicators["megno"] > 10
+    # Round-off decides where a chaotic orbit goes, and its frequency may end near its start by chance.
+    problem = Problem.stored_in(last).balanced
+    neighbours = (problem.goal.values * (1 + 1e-12 * nudge) for nudge in range(1, 9))
+    drifts = (measure_indicators(problem.system, start, 1000).frequency_drift for start in neighbours)
+    assert indicators["frequency_drift"] > 1e-6
+    assert any(drift > 0.01 for drift in drifts)
 
 
 def test_a_run_of_a_few_lyapunov_times_does_not_refute_the_models_chaos():
