@@ -11,7 +11,7 @@ from three_body import lifted
 
 def main() -> None:
     parser = census_parser(__doc__)
-    parser.add_argument("--points", type=int, default=8_000_000, help="three_body.grid_points")
+    parser.add_argument("--seconds", type=int, default=120, help="three_body.time_budget")
     parser.add_argument("--sample", type=int, help="take this many pairs, in a seeded order")
     given = parser.parse_args()
     systems = close(catalogued(given.table))
@@ -19,7 +19,7 @@ def main() -> None:
     names = [name for name, run in runs if run["motion"] == "regular"]
     random.Random(0).shuffle(names)
     chosen, tori = {name: systems[name] for name in names[: given.sample]}, 0
-    file, function = f"three-body-{given.points}.json", partial(lifted, grid_points=given.points)
+    file, function = f"three-body-{given.seconds}.json", partial(lifted, time_budget=given.seconds)
     for name, found in cached(function, chosen, given.cache / file, given.jobs):
         ratio = period_ratio(systems[name])
         print(f"{name:22} {ratio:5.2f} {found['seconds']:5.0f} s  {found['reason']}", flush=True)
