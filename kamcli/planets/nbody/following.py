@@ -32,7 +32,6 @@ _LATE_GROWTH = 1.2
 """Over the second half, a regular tangent vector doubles. This much more, in the logarithm, is suspicious."""
 _EXTENSION = 2.5
 _FEWEST_ORBITS = 1000
-_LARGEST_GROWTH = 60.0
 
 
 class Plan(NamedTuple):
@@ -130,7 +129,7 @@ def follow(
     start = Ellipses.of(system, *system.canonical_state())
     while True:
         progress("Following the planets", min(done, plan.rounds - 1), plan.rounds)
-        # The legs start short, so that a violent system is seen before its tangent vector overflows.
+        # The legs start short, so that a violent system costs little.
         left = plan.rounds - done if done < plan.rounds else plan.rounds
         rounds = int(np.clip(min(done // 2, _STEPS_PER_LEG // plan.stride), 1, left))
         with np.errstate(all="ignore"):
@@ -155,11 +154,9 @@ def follow(
 
 def megno_history(samples: Samples) -> Array:
     """At each sample but the first, the mean of Y(t) = (2/t)·∫ s·d log δ(s) (Cincotta and Simó, 2000)."""
-    times = samples.times
-    growth = np.nan_to_num(samples.growth, nan=_LARGEST_GROWTH, posinf=_LARGEST_GROWTH)
-    growth[:1] = (
-        growth[1:2].sum() - 2
-    )  # The first stride spans many orbits, and this gives it a linear growth.
+    times, growth = samples.times, samples.growth.copy()
+    # The first stride spans many orbits, and this gives it a linear growth.
+    growth[:1] = growth[1:2].sum() - 2
     running = np.cumsum(np.diff(growth) * (times[1:] + times[:-1])) / times[1:]
     return np.cumsum(running * np.diff(times)) / times[1:]
 

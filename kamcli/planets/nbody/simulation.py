@@ -16,6 +16,8 @@ from kamcli.planets.units import GRAVITY
 
 _LEAST_INCLINATION = 1e-7
 """Flatter pairs are tilted by this many radians, so that they have a line of nodes to count ω from."""
+_LONGEST_TANGENT = 1e290
+"""Chaos that sets in late can overflow the vector within one leg. It then counts as staying this long."""
 
 
 def load_rebound() -> ModuleType:
@@ -109,8 +111,9 @@ class Simulation:
     def _growth(self) -> float:
         """Each planet counts against its own orbit, and from the star, as the barycentre may drift."""
         star, *planets = self._tangent
-        squares = (((p.x - star.x) ** 2 + (p.y - star.y) ** 2 + (p.z - star.z) ** 2) for p in planets)
-        return math.log(sum(square / size**2 for square, size in zip(squares, self._sizes, strict=True))) / 2
+        lengths = [math.hypot(p.x - star.x, p.y - star.y, p.z - star.z) for p in planets]
+        length = math.hypot(*(lengths / self._sizes))
+        return math.log(length if length < _LONGEST_TANGENT else _LONGEST_TANGENT)
 
 
 def _with_nodes(positions: Array, momenta: Array) -> tuple[Array, Array]:

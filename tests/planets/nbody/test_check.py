@@ -8,8 +8,8 @@ from planets.systems import HD147873, IN_2_TO_1, hd4732, lines_of, model_of, pai
 
 from kamcli.arrays import no_progress
 from kamcli.errors import InputError
-from kamcli.planets.nbody.check import Request, check
-from kamcli.planets.nbody.following import follow, inner_period
+from kamcli.planets.nbody.check import Request, check, is_plainly_irregular
+from kamcli.planets.nbody.following import follow, inner_period, megno_history
 from kamcli.planets.nbody.resonances import in_words
 from kamcli.planets.nbody.simulation import Simulation
 from kamcli.planets.orbits.jacobi import Ellipses
@@ -43,6 +43,42 @@ def test_a_resonant_pair_is_named_and_its_libration_is_not_taken_for_a_proper_li
         "Planets b and c are in the 2:1 mean-motion resonance: a resonant angle librates."
     ]
     assert found["frequencies"] == pytest.approx([-2.00785e-4, 9.294347e-3], abs=2e-7)
+
+
+ERUPTING = {
+    "star_mass": 1.0,
+    "mutual_inclination": 10.803551346214215,
+    "planets": [
+        dict(zip(("mass", "a", "e", "omega", "mean_anomaly"), row, strict=True))
+        for row in (
+            (2.497520781693279, 1.0, 0.1179588799385205, 20.658895674159563, 165.88622326049105),
+            (
+                0.12850439506390993,
+                2.0700364144670513,
+                0.04451815675789008,
+                83.03255731742816,
+                181.4143747549607,
+            ),
+        )
+    ],
+}
+
+
+def test_chaos_that_sets_in_late_and_violently_is_named():
+    assert is_plainly_irregular(PlanetarySystem.from_mapping(ERUPTING))
+    assert checked(ERUPTING, 4)["motion"] in ("chaotic", "disrupted")
+
+
+def test_a_tangent_vector_that_overflows_keeps_a_finite_growth_that_never_falls():
+    system = PlanetarySystem.from_mapping(ERUPTING)
+    simulation = Simulation(system, inner_period(system) / 40, has_tangent=True)
+    for body in simulation._tangent:
+        body.x *= 1e305
+    with np.errstate(all="ignore"):
+        samples = simulation.sample(np.full(200, 2000))
+    assert not np.isfinite(simulation._tangent[1].x)
+    assert np.isfinite(megno_history(samples)).all()
+    assert np.diff(samples.growth).min() >= 0
 
 
 def test_rebounds_own_megno_finds_the_same_chaos():
