@@ -82,6 +82,7 @@ class Evidence(TypedDict, total=False):
     resonance: str
     period_ratio: float
     apocentre_over_pericentre: float
+    eccentricity: float
     D2: float
     lyapunov_time: float
     disruption_time: float

@@ -115,3 +115,12 @@ def test_in_a_resonance_the_model_has_the_planets_libration():
     assert (inner["angle"], inner["librates"], outer["librates"]) == ("2λ₂ − λ₁ − ϖ₁", True, False)
     assert inner["centre_deg"] == pytest.approx(0, abs=1)
     assert "librates about" in resonance_in_words(motion["resonance"])
+
+
+def test_a_coplanar_flip_is_refused_and_not_left_to_the_series():
+    """In REBOUND the inner eccentricity reaches 1 after 27,000 years, and the orbit turns over."""
+    system = spatial((0.1134, 0.1646, 0.689, 315.28, 56.9, 0), (0.7906, 0.8351, 0.57, 243.97, 52.3, 0))
+    summary = run_in_memory(config_from_mapping(config(system | {"star_mass": 1.89})))[-1].summary
+    assert (summary["verdict"], summary["evidence"]["cause"]) == ("outside-model", "unsettled")
+    assert summary["evidence"]["eccentricity"] > 0.99
+    assert "eccentricity of planet b" in summary["reason"]

@@ -61,7 +61,10 @@ def pair_model(
         return _because(first, "The series are accurate here.")
     try:
         second = fitted()
-    except NoTorusError:
+    except NoTorusError as refusal:
+        # The series then stay bounded only because they are truncated.
+        if "eccentricity" in refusal.evidence:
+            raise
         return _because(first, "No other model holds.")
     if second.model_error < _CLEARLY_BETTER * first.model_error:
         return _because(second, f"The series would be off by about {first.model_error:.1e}.")

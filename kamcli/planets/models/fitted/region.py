@@ -37,6 +37,7 @@ _WIDE_SHARE, _WIDE_WEIGHT = 4, 3e-4
 _HELD_OUT = 8
 _CLOSEST, _LARGEST_SQUARE = 0.97, 1.97
 """The motion must stay this far from crossing orbits, and from e = 1 at |X|² = 2."""
+_NEARLY_RADIAL = 0.95
 _TURNS, _RESONANT_TURNS, _MOST_STEPS = 40, 20, 16_000
 _LEAST_SHIFT = 2e-5
 _POINTS_PER_STRETCH = 100
@@ -71,7 +72,7 @@ def fit_around_motion(chart: Chart, mass_order: int, rate: float, progress: Prog
         if is_whole:
             break
     else:
-        raise _no_region()
+        raise _no_region(chart, visited)
 
     samples, orders, weights = np.empty((0, 9)), np.empty((2, 0)), np.empty(0)
     for number in range(_FINE_ROUNDS):
@@ -94,7 +95,7 @@ def fit_around_motion(chart: Chart, mass_order: int, rate: float, progress: Prog
         if is_whole and straying < max(_FINE.straying, 2 * error):
             break
     if not is_whole:
-        raise _no_region()
+        raise _no_region(chart, visited)
     progress("Fitting the average", rounds, rounds)
     return Fitted(fit, path, max(error, straying), float(second / spread))
 
@@ -198,10 +199,13 @@ def _refuse_collision(chart: Chart, path: Array) -> None:
         )
 
 
-def _no_region() -> NoTorusError:
-    return unsettled(
-        Reason(
-            "The averaged motion leaves every region on which it is fitted, as when e tends to 1",
-            "integrate this system directly",
-        )
+def _no_region(chart: Chart, visited: Array) -> NoTorusError:
+    """`visited` is the part of the motion on which the fits kept to the exact average."""
+    cure, highest = "integrate this system directly", orbits_at(visited).eccentricities.max(axis=0)
+    if highest.max() < _NEARLY_RADIAL:
+        return unsettled(Reason("The averaged motion leaves every region on which it is fitted", cure))
+    cause = (
+        f"The averaged motion takes the eccentricity of planet {chart.system.names[highest.argmax()]} "
+        f"to {highest.max():.4g} or beyond, where no fit follows it"
     )
+    return unsettled(Reason(cause, cure), {"eccentricity": float(highest.max())})
