@@ -118,9 +118,9 @@ def test_in_a_resonance_the_model_has_the_planets_libration():
 
 
 def test_a_coplanar_flip_is_refused_and_not_left_to_the_series():
-    """In REBOUND the inner eccentricity reaches 1 after 27,000 years, and the orbit turns over."""
+    """In REBOUND the inner eccentricity reaches 1 after about 27,000 years, and the orbit turns over."""
     system = spatial((0.1134, 0.1646, 0.689, 315.28, 56.9, 0), (0.7906, 0.8351, 0.57, 243.97, 52.3, 0))
     summary = run_in_memory(config_from_mapping(config(system | {"star_mass": 1.89})))[-1].summary
     assert (summary["verdict"], summary["evidence"]["cause"]) == ("outside-model", "unsettled")
-    assert summary["evidence"]["eccentricity"] > 0.99
+    assert summary["evidence"]["eccentricity"] > 0.9
     assert "eccentricity of planet b" in summary["reason"]

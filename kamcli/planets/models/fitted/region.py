@@ -37,7 +37,8 @@ _WIDE_SHARE, _WIDE_WEIGHT = 4, 3e-4
 _HELD_OUT = 8
 _CLOSEST, _LARGEST_SQUARE = 0.97, 1.97
 """The motion must stay this far from crossing orbits, and from e = 1 at |X|² = 2."""
-_NEARLY_RADIAL = 0.95
+_NEARLY_RADIAL = 0.9
+"""An eccentricity far beyond the reach of any series about circular orbits."""
 _TURNS, _RESONANT_TURNS, _MOST_STEPS = 40, 20, 16_000
 _LEAST_SHIFT = 2e-5
 _POINTS_PER_STRETCH = 100
