@@ -4,7 +4,7 @@ import sys
 import numpy as np
 import pytest
 import rebound
-from planets.systems import HD147873, IN_2_TO_1, hd4732, lines_of, model_of, pair
+from planets.systems import HD147873, IN_2_TO_1, hd4732, lines_of, model_of, pair, true_pair
 
 from kamcli.arrays import no_progress
 from kamcli.errors import InputError
@@ -45,23 +45,13 @@ def test_a_resonant_pair_is_named_and_its_libration_is_not_taken_for_a_proper_li
     assert found["frequencies"] == pytest.approx([-2.00785e-4, 9.294347e-3], abs=2e-7)
 
 
-ERUPTING = {
-    "star_mass": 1.0,
-    "mutual_inclination": 10.803551346214215,
-    "planets": [
-        dict(zip(("mass", "a", "e", "omega", "mean_anomaly"), row, strict=True))
-        for row in (
-            (2.497520781693279, 1.0, 0.1179588799385205, 20.658895674159563, 165.88622326049105),
-            (
-                0.12850439506390993,
-                2.0700364144670513,
-                0.04451815675789008,
-                83.03255731742816,
-                181.4143747549607,
-            ),
-        )
-    ],
-}
+ERUPTING = true_pair(
+    1.0,
+    (2.497520781693279, 1.0, 0.1179588799385205, 20.658895674159563, 165.88622326049105),
+    (0.12850439506390993, 2.0700364144670513, 0.04451815675789008, 83.03255731742816, 181.4143747549607),
+    10.803551346214215,
+    "jacobi",
+)
 
 
 def test_chaos_that_sets_in_late_and_violently_is_named():
